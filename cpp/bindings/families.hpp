@@ -1,0 +1,10 @@
+// The families of functions that make up the extension module, one source file each.
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+namespace doublehoyt {
+
+void bind_runtime(pybind11::module_& module);
+
+}  // namespace doublehoyt

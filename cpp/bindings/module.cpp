@@ -1,0 +1,5 @@
+#include "bindings/families.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  doublehoyt::bind_runtime(module);
+}

@@ -1,0 +1,41 @@
+"""Double Hoyt fading: outage, crossing rates, error rates, waveforms and fits.
+
+Equation numbers are those of Hajri et al., IEEE Access 6, 2018, doi:10.1109/ACCESS.2018.2820746.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from doublehoyt.channels import DoubleHoyt, Hoyt, doppler_hz
+from doublehoyt.runtime import __version__, info, set_num_threads
+
+if TYPE_CHECKING:
+    pass
+
+# Loaded on first use, which keeps SciPy and the extras out of `import doublehoyt`.
+_LAZY_NAMES: dict[str, str] = {
+}
+_LAZY_MODULES = ("plot", "reference")
+
+__all__ = [
+    "DoubleHoyt",
+    "Hoyt",
+    "__version__",
+    "doppler_hz",
+    "info",
+    "set_num_threads",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY_MODULES:
+        return importlib.import_module(f"{__name__}.{name}")
+    if name not in _LAZY_NAMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = getattr(importlib.import_module(f"{__name__}.{_LAZY_NAMES[name]}"), name)
+    globals()[name] = value
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,102 @@
+"""Validators whose errors name the argument, its value and what is allowed."""
+
+import math
+import numbers
+from collections.abc import Collection
+from typing import Any, TypeAlias
+
+import numpy as np
+
+# A NumPy scalar or array, or the Dask or xarray array that an argument was.
+Values: TypeAlias = Any
+
+LARGEST = float(np.finfo(float).max)
+SMALLEST = math.ulp(0.0)
+
+
+def real_array(name: str, value: Any) -> np.ndarray:
+    """``value`` as an array of real numbers, in its own dtype and without a copy."""
+    if getattr(value, "mask", None) is not None and isinstance(value, np.ma.MaskedArray):
+        value = value.astype(np.result_type(value, float)).filled(np.nan)
+    array = np.asarray(value)
+    if array.dtype.kind == "O" and all(isinstance(v, numbers.Real) for v in array.flat):
+        return array.astype(float)
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} must be real, not complex; for the envelope of gains use abs()")
+    if array.dtype.kind not in "biuf":
+        shown = repr(value) if array.ndim == 0 else f"an array of {array.dtype}"
+        raise TypeError(f"{name} must be a real number or an array of them, not {shown}")
+    return array
+
+
+def without_repeats(array: np.ndarray) -> np.ndarray:
+    """A view with each broadcast axis cut to length 1, so that a copy of it stays small."""
+    if 0 not in array.strides:
+        return array
+    return array[tuple(slice(None) if stride else slice(1) for stride in array.strides)]
+
+
+def parameter(name: str, value: Any, low: float, high: float, allowed: str) -> Values:
+    """A float64 scalar, or a read-only copy of an array, with every value in [low, high]."""
+    if type(value) in (float, int, np.float64) and low <= value <= high:
+        return np.float64(value)
+    given = real_array(name, value)
+    array = np.array(without_repeats(given), dtype=float)
+    if array.size and not (array.min() >= low and array.max() <= high):
+        bad = float(array[~((array >= low) & (array <= high))][0])
+        raise OutOfRangeError(f"{name} must be {allowed}, got {bad!r}", bad)
+    array.flags.writeable = False
+    return np.broadcast_to(array, given.shape)[()]
+
+
+class OutOfRangeError(ValueError):
+    """A parameter outside its range. The second argument is the first bad value."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+def positive(name: str, value: Any) -> Values:
+    return parameter(name, value, SMALLEST, LARGEST, "positive and finite")
+
+
+def non_negative(name: str, value: Any) -> Values:
+    return parameter(name, value, 0.0, LARGEST, "finite and at least 0")
+
+
+def scalar(name: str, value: Values) -> float:
+    """A checked parameter that may not be an array."""
+    if np.ndim(value) != 0:
+        raise ValueError(f"{name} must be one number, got an array of shape {np.shape(value)}")
+    return float(value)
+
+
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    """An int in [low, high]. A float such as 1e6 passes when it is whole."""
+    message = f"{name} must be a whole number from {low} to {high}, got {value!r}"
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(message)
+    number: Any = value
+    if not (low <= number <= high and number == int(number)):
+        raise ValueError(message)
+    return int(number)
+
+
+def choice(name: str, value: Any, choices: Collection[str]) -> str:
+    if not (isinstance(value, str) and value in choices):
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {value!r}")
+    return value
+
+
+def common_shape(**arrays: Any) -> tuple[int, ...]:
+    """The shape to which the arrays broadcast."""
+    shapes = {name: shape for name, a in arrays.items() if (shape := getattr(a, "shape", ()))}
+    if len(shapes) < 2:
+        return next(iter(shapes.values()), ())
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise ValueError(f"shapes do not broadcast together: {listed}") from None

@@ -1,0 +1,55 @@
+"""Threads, and what the library runs on."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from doublehoyt import _core, _isa
+from doublehoyt._checks import whole_number
+
+__version__ = "0.1.0"
+
+_MAX_THREADS = 4096
+
+
+def set_num_threads(n: int) -> None:
+    """Set the number of threads that long calls use. Results do not depend on it."""
+    _core.set_thread_count(whole_number("n", n, 1, _MAX_THREADS))
+
+
+def info() -> dict[str, Any]:
+    """The ``version``, the vector path ``isa``, the ``available_isas`` and the ``threads``."""
+    return {
+        "version": __version__,
+        "isa": _core.isa(),
+        "available_isas": _isa.available(),
+        "threads": _core.thread_count(),
+    }
+
+
+@contextmanager
+def _single_threaded() -> Iterator[None]:
+    """Keep this thread's calls on one core, for work that a scheduler already spreads out."""
+    previous = _core.set_local_thread_limit(1)
+    try:
+        yield
+    finally:
+        _core.set_local_thread_limit(previous)
+
+
+def _default_threads() -> int:
+    for name in ("DOUBLEHOYT_NUM_THREADS", "OMP_NUM_THREADS"):
+        # OpenMP allows a list, with one count for each level of nesting.
+        text = os.environ.get(name, "").split(",")[0].strip()
+        if text.isdecimal() and int(text) > 0:
+            return int(text)
+        if text:
+            warnings.warn(f"{name}={text!r} is not a positive integer; ignored", stacklevel=1)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+set_num_threads(min(_default_threads(), _MAX_THREADS))
