@@ -10,14 +10,16 @@ from doublehoyt.channels import DoubleHoyt, Hoyt, doppler_hz
 from doublehoyt.runtime import __version__, info, set_num_threads
 
 if TYPE_CHECKING:
-    pass
+    from doublehoyt.curves import Curves
 
 # Loaded on first use, which keeps SciPy and the extras out of `import doublehoyt`.
 _LAZY_NAMES: dict[str, str] = {
+    "Curves": "curves",
 }
 _LAZY_MODULES = ("plot", "reference")
 
 __all__ = [
+    "Curves",
     "DoubleHoyt",
     "Hoyt",
     "__version__",
