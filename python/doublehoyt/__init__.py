@@ -11,9 +11,13 @@ from doublehoyt.runtime import __version__, info, set_num_threads
 
 if TYPE_CHECKING:
     from doublehoyt.curves import Curves
+    from doublehoyt.measurement.problems import TraceWarning
+    from doublehoyt.measurement.trace import Trace
 
 # Loaded on first use, which keeps SciPy and the extras out of `import doublehoyt`.
 _LAZY_NAMES: dict[str, str] = {
+    "Trace": "measurement.trace",
+    "TraceWarning": "measurement.problems",
     "Curves": "curves",
 }
 _LAZY_MODULES = ("plot", "reference")
@@ -22,6 +26,8 @@ __all__ = [
     "Curves",
     "DoubleHoyt",
     "Hoyt",
+    "Trace",
+    "TraceWarning",
     "__version__",
     "doppler_hz",
     "info",

@@ -1,0 +1,1 @@
+"""Recordings of a channel: reading them, and fitting models to them."""

@@ -1,0 +1,258 @@
+"""A recorded envelope, with its sample rate and its gaps."""
+
+import copy
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from doublehoyt import _checks
+from doublehoyt.curves import Curves, count_levels
+from doublehoyt.measurement.levels import moving_mean, rounding_step_db
+from doublehoyt.measurement.problems import TraceWarning, counted, gaps_between, listed
+
+_STATE_VERSION = 1
+
+
+class Trace:
+    """A recording of a fading channel.
+
+    Parameters
+    ----------
+    samples : array, shape (n,)
+        Linear amplitudes or complex gains; they are copied. NaN, infinite and masked samples are
+        left out, and listed in ``problems`` and in a ``TraceWarning``.
+    sample_rate : float, optional
+        In Hz.
+    step_db : float, optional
+        The step to which the readings were rounded. By default it is found from the samples.
+    gaps : array of int, optional
+        The indices of the samples that do not follow on from the one before.
+
+    Attributes
+    ----------
+    envelope : float64 array, shape (n,)
+        The amplitudes, read-only.
+    gains : complex array, shape (n,), or None
+        The complex gains, if the samples were complex.
+    gaps : int64 array
+        ``numpy.split(trace.envelope, trace.gaps)`` gives the unbroken runs.
+    step_db : float or None
+        Each amplitude ``r`` stands for the interval ``r * 10**(±step_db / 40)``.
+    local_mean_window : int or None
+        The window of the local mean that was removed.
+    problems : list of str
+        What was odd. Rows count from 0 and are those of the source, also after slicing.
+    source : str or None
+        The file, column and unit from which ``read_trace`` took the samples.
+
+    Examples
+    --------
+    >>> import numpy as np, doublehoyt as dh
+    >>> rssi = np.array([-60, -63, -71, -62, -58, -66])
+    >>> trace = dh.Trace(10 ** (rssi / 20), sample_rate=100)
+    >>> len(trace), trace.step_db, trace[::2].sample_rate
+    (6, 1.0, 50.0)
+    """
+
+    envelope: np.ndarray
+    gains: np.ndarray | None
+    sample_rate: float | None
+    gaps: np.ndarray
+    step_db: float | None
+    local_mean_window: int | None
+    problems: list[str]
+    source: str | None
+
+    def __init__(
+        self,
+        samples: "ArrayLike | Trace",
+        sample_rate: float | None = None,
+        *,
+        step_db: float | None = None,
+        gaps: Iterable[int] = (),
+    ) -> None:
+        rate = optional_positive("sample_rate", sample_rate)
+        step = optional_positive("step_db", step_db)
+        if isinstance(samples, Trace):
+            self.__setstate__(samples.__getstate__())
+            self.gaps = np.union1d(self.gaps, _gap_indices(gaps, len(self)))
+        else:
+            self._take(_as_series(samples), gaps)
+        self.sample_rate = rate or self.sample_rate
+        self.step_db = step or self.step_db
+        self._freeze()
+
+    def _take(self, samples: np.ndarray, gaps: Iterable[int]) -> None:
+        self.sample_rate = self.local_mean_window = self.source = None
+        self.problems = []
+        self.gaps = _gap_indices(gaps, len(samples))
+        is_complex = samples.dtype.kind == "c"
+        with np.errstate(over="ignore", invalid="ignore"):
+            envelope = np.abs(samples, dtype=float) if is_complex else samples.astype(float)
+        kept = np.isfinite(envelope)
+        _refuse_negative(envelope, kept)
+        if kept.all():
+            self.gains = np.array(samples) if is_complex else None
+        else:
+            rows = np.flatnonzero(~kept)
+            where = listed(rows, lambda row: f"{samples[row]} in row {row}")
+            self.problems = [f"left out {counted(len(rows), 'missing sample')}: {where}"]
+            warnings.warn(self.problems[0], TraceWarning, stacklevel=3)
+            breaks = np.zeros(len(kept), bool)
+            breaks[self.gaps] = True
+            self.gaps = np.flatnonzero((breaks[kept] | gaps_between(kept))[1:]) + 1
+            self.gains = samples[kept] if is_complex else None
+            envelope = envelope[kept]
+        self.envelope = envelope
+        self.step_db = rounding_step_db(envelope)
+
+    def _freeze(self) -> None:
+        for array in (self.envelope, self.gains, self.gaps):
+            if array is not None:
+                array.flags.writeable = False
+
+    def _with(self, **changes: Any) -> "Trace":
+        other = copy.copy(self)
+        vars(other).update(changes)
+        other._freeze()
+        return other
+
+    def __len__(self) -> int:
+        return len(self.envelope)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return self.envelope.astype(dtype or float, copy=bool(copy))
+
+    def __getitem__(self, key: slice | int) -> Any:
+        """A slice is a Trace, whose step divides the sample rate. An index gives one amplitude."""
+        if isinstance(key, int | np.integer):
+            return self.envelope[key]
+        if not isinstance(key, slice):
+            raise TypeError(
+                f"a trace takes a slice or an index, not {type(key).__name__}; "
+                "select other samples from trace.envelope"
+            )
+        start, _, step = key.indices(len(self))
+        envelope = self.envelope[key]
+        # The first sample of the slice that lies beyond each gap.
+        gaps = -((start - self.gaps) // step) if step > 0 else (start - self.gaps) // -step + 1
+        return self._with(
+            envelope=envelope,
+            gains=None if self.gains is None else self.gains[key],
+            gaps=np.unique(gaps[(gaps > 0) & (gaps < len(envelope))]),
+            sample_rate=self.sample_rate and self.sample_rate / abs(step),
+            local_mean_window=self.local_mean_window and -(-self.local_mean_window // abs(step)),
+        )
+
+    def measure(self, levels: ArrayLike) -> Curves:
+        """The CDF, crossing rate and fade duration at ``levels``, in the units of ``envelope``.
+
+        The step over a gap counts neither as a crossing nor as time. Without a sample rate the
+        result has only ``cdf`` and ``crossings``.
+
+        Examples
+        --------
+        >>> import doublehoyt as dh
+        >>> curves = dh.Trace([0.2, 1.4, 0.1, 0.9], sample_rate=8).measure([0.5, 1.0])
+        >>> curves.cdf.tolist(), curves.lcr.tolist()
+        ([0.5, 0.75], [4.0, 2.0])
+        """
+        if not len(self):
+            raise ValueError("the trace has no samples to measure")
+        below, crossings = count_levels(self.envelope, levels)
+        before, after = self.envelope[self.gaps - 1], self.envelope[self.gaps]
+        rising = before < after
+        across = count_levels(before[rising], levels)[0] - count_levels(after[rising], levels)[0]
+        duration = self.sample_rate and (len(self) - len(self.gaps)) / self.sample_rate
+        return Curves(levels, below, crossings - across, len(self), duration)
+
+    def remove_local_mean(self, window: int) -> "Trace":
+        """A new trace of unit power, without path loss and shadowing.
+
+        Each sample is divided by the RMS of the ``window`` samples centred on it. The window spans
+        gaps, and is cut short at the ends. It should hold a few tens of fades: a shorter one
+        flattens the fading too.
+
+        Examples
+        --------
+        >>> import numpy as np, doublehoyt as dh
+        >>> fading = np.random.default_rng(1).rayleigh(size=5000)
+        >>> flat = dh.Trace(fading * np.geomspace(1, 100, 5000)).remove_local_mean(200)
+        >>> print(np.mean(flat.envelope.reshape(2, -1) ** 2, axis=1).round(1))
+        [1. 1.]
+        """
+        if len(self) < 2:
+            raise ValueError(f"a local mean needs at least 2 samples; the trace has {len(self)}")
+        window = _checks.whole_number("window (in samples)", window, 2, len(self))
+        peak = self.envelope.max()
+        if peak == 0:
+            raise ValueError("every sample is 0, so the trace has no local mean to divide by")
+        envelope = self.envelope / peak
+        local_rms = np.sqrt(moving_mean(envelope**2, window))
+        local_rms[local_rms == 0] = 1
+        local_rms *= np.sqrt(np.mean((envelope / local_rms) ** 2))
+        return self._with(
+            envelope=envelope / local_rms,
+            gains=None if self.gains is None else self.gains.astype(complex) / peak / local_rms,
+            local_mean_window=window,
+        )
+
+    def __repr__(self) -> str:
+        facts = [counted(len(self), "sample" if self.gains is None else "complex sample")]
+        facts.append(f"{self.sample_rate:.6g} Hz" if self.sample_rate else "no sample rate")
+        if self.step_db:
+            facts.append(f"steps of {self.step_db:g} dB")
+        if len(self.gaps):
+            facts.append(counted(len(self.gaps), "gap"))
+        if self.local_mean_window:
+            facts.append(f"local mean over {self.local_mean_window} removed")
+        if self.problems:
+            facts.append(counted(len(self.problems), "problem"))
+        return f"<Trace: {', '.join(facts)}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"version": _STATE_VERSION, **vars(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["version"] > _STATE_VERSION:
+            raise ValueError("this trace was saved by a later release: upgrade doublehoyt")
+        vars(self).update({name: value for name, value in state.items() if name != "version"})
+        self.problems = list(self.problems)
+        self._freeze()
+
+
+def optional_positive(name: str, value: Any) -> float | None:
+    return None if value is None else _checks.scalar(name, _checks.positive(name, value))
+
+
+def _as_series(samples: Any) -> np.ndarray:
+    if np.iscomplexobj(samples):
+        array = np.asarray(np.ma.filled(samples, np.nan))
+        array = array if array.dtype == np.complex64 else array.astype(complex, copy=False)
+    else:
+        array = _checks.real_array("samples", samples)
+    if array.ndim == 0 or sum(length != 1 for length in array.shape) > 1:
+        raise ValueError(f"samples must be one series, got an array of shape {array.shape}")
+    return array.reshape(-1)
+
+
+def _gap_indices(gaps: Iterable[int], count: int) -> np.ndarray:
+    indices = np.asarray(gaps if isinstance(gaps, np.ndarray) else list(gaps))
+    if indices.size and not (
+        indices.dtype.kind in "iu" and 0 < indices.min() <= indices.max() < count
+    ):
+        raise ValueError(f"gaps must be indices from 1 to {count - 1}, got {indices!r}")
+    return np.unique(indices).astype(np.int64)
+
+
+def _refuse_negative(envelope: np.ndarray, finite: np.ndarray) -> None:
+    rows = np.flatnonzero((envelope < 0) & finite)
+    if len(rows):
+        raise ValueError(
+            f"amplitudes cannot be negative, but {len(rows)} of the {len(envelope)} samples are "
+            f"(the first is {envelope[rows[0]]:g}, in row {rows[0]}). They are probably in dB: "
+            "convert them with 10**(x / 20)"
+        )
