@@ -1,0 +1,97 @@
+# Each target sets itself up in .venv, and needs only Python 3.11 or later and GCC or Clang.
+
+PYTHON ?= python3
+VENV ?= .venv
+WERROR ?= OFF
+PYTEST_ARGS ?=
+
+BIN := $(abspath $(VENV))/bin
+PIP := $(BIN)/python -m pip --disable-pip-version-check
+export PATH := $(BIN):$(PATH)
+
+# Folders are listed too, so that deleting a file also counts as a change.
+SOURCES := pyproject.toml CMakeLists.txt \
+	$(shell find cpp python -name __pycache__ -prune -o -print)
+CPP := $(filter %.cpp %.hpp,$(SOURCES))
+
+# pip options that keep the objects in build/$(1), so that only what changed is compiled again.
+incremental = --no-build-isolation --config-settings=build-dir=build/$(1)/{wheel_tag}
+define_option = --config-settings=cmake.define.DOUBLEHOYT_$(1)
+release = $(call incremental,werror-$(1)) $(call define_option,WERROR=$(1))
+
+# Builds with the compiler $(2) into build/$(1)/site, for use through PYTHONPATH.
+install_variant = rm -rf build/$(1)/site && CXX=$(2) \
+	$(PIP) install --quiet --no-deps --target build/$(1)/site $(call incremental,$(1)) .
+
+.PHONY: demo test lint format bench sanitize test-clang test-oldest dist check-dist clean
+.NOTPARALLEL:
+
+demo: $(VENV)/with-plot
+	$(BIN)/doublehoyt demo --out demo-output --force
+
+test: $(VENV)/with-dev
+	$(BIN)/pytest $(PYTEST_ARGS)
+
+lint: $(VENV)/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(CPP)
+	$(PIP) wheel --quiet --no-deps --wheel-dir build/lint $(call release,ON) .
+
+format: $(VENV)/with-dev
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/clang-format -i $(CPP)
+
+bench: $(VENV)/with-dev
+	$(BIN)/python bench/run.py
+
+# Python itself is not instrumented, so the runtimes are preloaded and its own leaks are ignored.
+sanitize: $(VENV)/with-dev
+	$(call install_variant,sanitize,g++) $(call define_option,SANITIZE=ON) \
+		--config-settings=install.strip=false
+	LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
+	PYTHONPATH=$(CURDIR)/build/sanitize/site \
+	$(BIN)/pytest --capture=sys -m core $(PYTEST_ARGS)
+
+test-clang: $(VENV)/with-dev
+	$(call install_variant,clang,clang++) $(call define_option,WERROR=ON)
+	PYTHONPATH=$(CURDIR)/build/clang/site $(BIN)/pytest $(PYTEST_ARGS)
+
+# The oldest NumPy and SciPy that pyproject.toml allows, with whichever extras accept them.
+test-oldest: $(VENV)/with-tools
+	$(PYTHON) -m venv build/oldest/venv
+	rm -rf build/oldest/wheel
+	$(PIP) wheel --quiet --no-deps --wheel-dir build/oldest/wheel $(call release,$(WERROR)) .
+	build/oldest/venv/bin/pip uninstall --quiet --yes doublehoyt
+	build/oldest/venv/bin/pip install --quiet "$$(echo build/oldest/wheel/*.whl)[test]" \
+		$$($(BIN)/python tools/requirements.py oldest)
+	build/oldest/venv/bin/pytest $(PYTEST_ARGS)
+
+# `build` makes the wheel from the sdist, which shows that the sdist is complete.
+dist: $(VENV)/with-tools
+	$(PIP) install --quiet build auditwheel patchelf
+	rm -rf dist build/dist
+	$(BIN)/python -m build --outdir build/dist
+	$(BIN)/auditwheel repair --wheel-dir dist build/dist/*.whl
+	mv build/dist/*.tar.gz dist/
+
+check-dist: dist
+	$(BIN)/python tools/check_install.py dist/*.whl "git+file://$(CURDIR)"
+
+clean:
+	rm -rf build dist demo-output $(VENV)
+
+$(VENV)/with-tools: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"doublehoyt needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) install --quiet cmake ninja $$($(BIN)/python tools/requirements.py build)
+	@touch $@
+
+$(VENV)/with-plot $(VENV)/with-dev: $(VENV)/with-%: $(VENV)/with-tools $(SOURCES)
+	@echo "Building doublehoyt. The first build takes a few minutes."
+	$(PIP) install --quiet $(call release,$(WERROR)) ".[$*]"
+	@touch $@
