@@ -1,0 +1,1 @@
+"""Fits of fading models to measured traces and to published curves."""
