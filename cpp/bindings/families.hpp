@@ -6,5 +6,6 @@
 namespace doublehoyt {
 
 void bind_runtime(pybind11::module_& module);
+void bind_simulation(pybind11::module_& module);
 
 }  // namespace doublehoyt

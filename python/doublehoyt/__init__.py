@@ -11,14 +11,19 @@ from doublehoyt.runtime import __version__, info, set_num_threads
 
 if TYPE_CHECKING:
     from doublehoyt.curves import Curves
+    from doublehoyt.link_simulation import LinkRun, simulate_link
     from doublehoyt.measurement.problems import TraceWarning
     from doublehoyt.measurement.trace import Trace
+    from doublehoyt.simulator import Simulator
 
 # Loaded on first use, which keeps SciPy and the extras out of `import doublehoyt`.
 _LAZY_NAMES: dict[str, str] = {
+    "Curves": "curves",
+    "LinkRun": "link_simulation",
+    "Simulator": "simulator",
     "Trace": "measurement.trace",
     "TraceWarning": "measurement.problems",
-    "Curves": "curves",
+    "simulate_link": "link_simulation",
 }
 _LAZY_MODULES = ("plot", "reference")
 
@@ -26,12 +31,15 @@ __all__ = [
     "Curves",
     "DoubleHoyt",
     "Hoyt",
+    "LinkRun",
+    "Simulator",
     "Trace",
     "TraceWarning",
     "__version__",
     "doppler_hz",
     "info",
     "set_num_threads",
+    "simulate_link",
 ]
 
 

@@ -1,3 +1,5 @@
+import numpy as np
+
 # Runtime
 
 def isa() -> str: ...
@@ -8,3 +10,29 @@ def set_local_thread_limit(limit: int, /) -> int: ...
 # Statistics
 
 # Simulation
+
+MAX_SINUSOIDS: int
+FRAME_SYMBOLS: int
+
+def sinusoids(
+    components: list[tuple[float, float]], sample_rate: float, count: int, key: int, /
+) -> list[tuple[float, np.ndarray, np.ndarray]]: ...
+def waveform(
+    components: list[tuple[float, float]], sample_rate: float, sinusoids: int, key: int, /
+) -> object: ...
+def generate(waveform: object, start: int, out: np.ndarray, /) -> None: ...
+def measure(
+    waveform: object, start: int, count: int, levels: np.ndarray, /
+) -> tuple[np.ndarray, np.ndarray]: ...
+def count_levels(envelope: np.ndarray, levels: np.ndarray, /) -> tuple[np.ndarray, np.ndarray]: ...
+def link_errors(
+    q: list[float],
+    family: str,
+    bits: int,
+    branches: int,
+    snr: float,
+    key: int,
+    first_frame: int,
+    symbols: int,
+    /,
+) -> tuple[int, int, int]: ...

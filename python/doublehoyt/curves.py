@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from doublehoyt import _checks
+from doublehoyt import _checks, _core
 from doublehoyt._checks import Values
 from doublehoyt._parameters import Frozen
 
@@ -101,15 +103,16 @@ def checked_levels(levels: ArrayLike) -> np.ndarray:
 
 def count_levels(envelope: ArrayLike, levels: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     """``below`` and ``crossings`` of `Curves`, for one unbroken run of amplitudes."""
-    levels = checked_levels(levels)
-    distinct, inverse = np.unique(levels.ravel(), return_inverse=True)
-    bins = np.searchsorted(distinct, np.asarray(envelope))
-    size = distinct.size + 1
-    below = np.cumsum(np.bincount(bins, minlength=size))
-    rising = np.flatnonzero(bins[1:] > bins[:-1])
-    crossings = np.cumsum(
-        np.bincount(bins[rising], minlength=size) - np.bincount(bins[rising + 1], minlength=size)
-    )
+    samples = np.require(envelope, float, ("C", "A"))
+    return count_at_levels(partial(_core.count_levels, samples), checked_levels(levels))
+
+
+def count_at_levels(
+    count: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]], levels: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Call a counter of the core, which needs ascending levels, for levels in any order."""
+    ascending, inverse = np.unique(levels.ravel(), return_inverse=True)
+    below, crossings = count(ascending)
     return below[inverse].reshape(levels.shape), crossings[inverse].reshape(levels.shape)
 
 

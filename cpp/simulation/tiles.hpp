@@ -1,0 +1,48 @@
+// The gains of one tile: kTileBlocks blocks, at a fixed place on the time axis.
+//
+// Every sample is computed as part of its whole tile, by the same operations in the same order.
+// That makes the stream the same to the bit however it is cut into calls or shared among threads.
+#pragma once
+
+#include <complex>
+#include <cstdint>
+#include <vector>
+
+#include "simulation/expansion.hpp"
+
+namespace doublehoyt {
+
+class Tiles {
+ public:
+  explicit Tiles(std::vector<Sinusoids> sets);
+
+  int length() const { return kTileBlocks * block_length_; }
+  double nanoseconds_per_tile() const { return nanoseconds_; }
+
+  // What one thread needs to compute tiles.
+  AlignedArray workspace() const { return AlignedArray(workspace_size_); }
+
+  // Each writes length() values.
+  void gains(std::uint64_t tile, AlignedArray& workspace, std::complex<double>* out) const;
+  void gains(std::uint64_t tile, AlignedArray& workspace, std::complex<float>* out) const;
+  // |scale Z|^2
+  void powers(std::uint64_t tile, AlignedArray& workspace, double scale, double* out) const;
+
+ private:
+  struct Patch;
+
+  void prepare(std::uint64_t tile, double* workspace) const;
+  void evaluate(const double* workspace, int block, int time, const char* destination,
+                int sample_bytes, Patch& patch) const;
+  template <class Writer>
+  void render(std::uint64_t tile, AlignedArray& workspace, Writer writer) const;
+
+  int block_length_;
+  std::vector<Expansion> components_;
+  Basis chebyshev_;                // shared by the slow components
+  std::vector<Basis> sinusoidal_;  // one for each component; empty for a slow one
+  std::size_t workspace_size_ = 0;
+  double nanoseconds_ = 0;
+};
+
+}  // namespace doublehoyt
