@@ -1,0 +1,122 @@
+"""A recording over the models fitted to it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from doublehoyt import _checks
+from doublehoyt.fitting.results import FittedModel, Ranking
+from doublehoyt.measurement.trace import Trace
+from doublehoyt.plot import _style
+from doublehoyt.plot._envelope import LINE_POINTS, MARKER_POINTS, RELATIVE_LEVEL, Y_LABELS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
+
+_LEADING_MODELS = 3
+_YARDSTICKS = ("double-hoyt", "rayleigh")
+# Tails thinner than this many samples, or than this share of them, are mostly noise.
+_TAIL_SAMPLES = 3
+_TAIL_SHARE = 1e-4
+_MARGIN_DB = 1.0
+_HEADROOM = 3.0
+
+
+def fit(
+    trace: Trace | ArrayLike,
+    result: FittedModel | Ranking,
+    *,
+    ax: Axes | None = None,
+    statistic: str = "cdf",
+    models: Iterable[str] | None = None,
+    label: str = "measured",
+    **style: Any,
+) -> Axes:
+    """A recording's CDF or crossing rate as markers, over the fitted models as lines.
+
+    Parameters
+    ----------
+    trace
+        What was fitted: a `Trace`, amplitudes or complex gains.
+    result
+        From `doublehoyt.fit` or `doublehoyt.compare`.
+    statistic
+        ``"cdf"``, or ``"lcr"`` for a trace with a sample rate. That draws only the models that
+        predict a crossing rate, in the same colours.
+    models
+        The names of the models to draw. By default a ranking's first three, with double Hoyt and
+        Rayleigh.
+
+    Examples
+    --------
+    >>> import doublehoyt as dh
+    >>> samples = dh.Hoyt(0.3).rvs(2000, rng=1)
+    >>> ax = dh.plot.fit(samples, dh.fit(samples, "hoyt"))
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['measured', 'hoyt']
+    """
+    _checks.choice("statistic", statistic, ("cdf", "lcr"))
+    fits = _chosen(result, models)
+    trace = Trace(trace)
+    reference = _style.rms(trace)
+    levels = _marker_levels(trace)
+    measured = getattr(trace.measure(levels), statistic)
+    margin = 10 ** (_MARGIN_DB / 20)
+    line_levels = np.geomspace(levels[0] / margin, levels[-1] * margin, LINE_POINTS)
+
+    ax = _style.prepared(ax, RELATIVE_LEVEL, Y_LABELS[statistic], log=True)
+    x = _style.decibels(levels, reference)
+    _style.draw_markers(ax, x, measured, color="black", marker="o", label=_style.literal(label))
+    line_x = _style.decibels(line_levels, reference)
+    for rank, fitted in enumerate(fits):
+        if statistic == "cdf" or fitted.has_lcr:
+            y = getattr(fitted, statistic)(line_levels)
+            # Nested models often coincide, and dashes let each show through the next.
+            own = _style.distinct_style(rank) | _style.spelt_out(style)
+            _style.draw_theory(ax, line_x, y, _legend_text(fitted, result), own)
+    _style.legend(ax)
+    ax.margins(x=0)
+    seen = measured[measured > 0]
+    if seen.size:  # a poor model must not set the scale
+        ax.set_ylim(seen.min() / _HEADROOM, 1.5 if statistic == "cdf" else seen.max() * _HEADROOM)
+    return ax
+
+
+def _chosen(result: FittedModel | Ranking, models: Iterable[str] | None) -> list[FittedModel]:
+    fits: dict[str, Any]
+    if isinstance(result, Ranking):
+        fits = result.fits
+    elif isinstance(result, FittedModel):
+        fits = {result.model: result}
+    else:
+        raise TypeError(f"result must come from fit or compare, got {type(result).__name__}")
+    if models is None:
+        return [
+            fitted
+            for rank, (name, fitted) in enumerate(fits.items())
+            if rank < _LEADING_MODELS or name in _YARDSTICKS
+        ]
+    names = [models] if isinstance(models, str) else models
+    return [fits[_checks.choice("models", name, fits)] for name in names]
+
+
+def _legend_text(fitted: FittedModel, result: FittedModel | Ranking) -> str:
+    if not getattr(fitted, "adequate", True):
+        return f"{fitted.model} (not adequate)"
+    return f"{fitted.model} (best)" if fitted.model == getattr(result, "best", "") else fitted.model
+
+
+def _marker_levels(trace: Trace) -> np.ndarray:
+    positive = trace.envelope[trace.envelope > 0]
+    tail = min(max(_TAIL_SAMPLES / len(positive), _TAIL_SHARE), 0.1)
+    low, high = np.quantile(positive, [tail, 1 - tail], method="nearest")
+    levels = np.geomspace(low, high, MARKER_POINTS)
+    if trace.step_db:
+        # Rounded readings tell the CDF only at the upper edge of each step.
+        steps = np.round(_style.decibels(levels, low) / trace.step_db)
+        levels = low * 10 ** ((steps + 0.5) * trace.step_db / 20)
+    return np.unique(levels)
