@@ -1,0 +1,147 @@
+"""``doublehoyt demo``: theory beside simulation on the paper's highway channel."""
+
+from __future__ import annotations
+
+import argparse
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import doublehoyt as dh
+from doublehoyt._paper import HIGHWAY
+from doublehoyt._text import printable
+from doublehoyt.cli import _arguments, _pictures
+from doublehoyt.cli._files import Outputs
+from doublehoyt.cli._output import print_aligned
+from doublehoyt.cli._simulated import link_runs, simulator_for
+
+SUMMARY = "set theory beside simulation on a 5.2 GHz highway channel, and plot both"
+EPILOG = "example:\n  doublehoyt demo --out demo-output"
+
+_SEED = 1
+_SAMPLES = 50_000_000
+_SYMBOLS = 2_000_000
+_TIMED_POINTS = 1_000_000
+_MODULATION = "16qam"
+_LEVELS_DB = np.arange(-30, 10.1, 2.5)
+_PRINTED_LEVELS = slice(None, None, 2)
+_SNRS_DB = range(0, 41, 5)
+_WAVEFORM_SECONDS = 0.25
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _arguments.add_folder(parser, "demo-output")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    picture = arguments.out / "demo.png"
+    try:
+        _pictures.check_picture(picture)
+    except ModuleNotFoundError as missing:
+        _report()
+        print(f"\nNo plot was saved: {missing}")
+        return
+    with Outputs([picture], force=arguments.force, make_folder=True) as outputs:
+        _draw(*_report(), outputs, picture)
+    print(f"\nSaved {printable(picture)}")
+
+
+def _report() -> tuple[dh.Curves, dict[float, Any]]:
+    print(
+        "A vehicle-to-vehicle channel, measured on a highway at 5.2 GHz\n"
+        "(Table 1 of Hajri et al., doi:10.1109/ACCESS.2018.2820746):\n"
+        f"{HIGHWAY!r}"
+    )
+    curves = _report_fades()
+    runs = _report_errors()
+    _report_speed()
+    return curves, runs
+
+
+def _report_fades() -> dh.Curves:
+    simulator = simulator_for(HIGHWAY, _SEED)
+    print(
+        f"\nFades about the RMS level: theory, and {_SAMPLES:,} simulated samples "
+        f"at {simulator.sample_rate / 1e3:g} kHz"
+    )
+    curves = simulator.measure(HIGHWAY.level(_LEVELS_DB), _SAMPLES)
+    columns = {"level (dB)": _LEVELS_DB}
+    for statistic, name, unit, scale in (
+        ("cdf", "outage", "", 1),
+        ("lcr", "LCR", " (1/s)", 1),
+        ("adf", "ADF", " (ms)", 1e3),
+    ):
+        columns[f"  {name}{unit}"] = scale * getattr(HIGHWAY, statistic)(curves.levels)
+        columns[f"sim. {name}"] = scale * getattr(curves, statistic)
+    print_aligned({name: values[_PRINTED_LEVELS] for name, values in columns.items()}, digits=4)
+    return curves
+
+
+def _report_errors() -> dict[float, Any]:
+    print(f"\n16-QAM error probability: theory, and {_SYMBOLS:,} simulated symbols at each SNR")
+    runs = link_runs(HIGHWAY, _MODULATION, _SNRS_DB, _SYMBOLS, _SEED)
+    columns: dict[str, Any] = {"  SNR (dB)": list(runs)}
+    for statistic in ("sep", "bep"):
+        theory = getattr(dh, statistic)(HIGHWAY, _MODULATION, snr_db=list(runs))
+        columns[f"{statistic.upper():>10}"] = theory
+        columns[f"sim. {statistic.upper()}"] = [getattr(run, statistic) for run in runs.values()]
+    print_aligned(columns, digits=4)
+    return runs
+
+
+def _report_speed() -> None:
+    info = dh.info()
+    print(
+        f"\nSpeed on {_TIMED_POINTS:,} points; vector path {info['isa']}, threads {info['threads']}"
+    )
+    levels = HIGHWAY.level(np.linspace(-40, 10, _TIMED_POINTS))
+    snrs = np.linspace(0, 40, _TIMED_POINTS)
+    simulator = simulator_for(HIGHWAY, _SEED)
+    calls: dict[str, Callable[[], object]] = {
+        "outage": lambda: HIGHWAY.cdf(levels),
+        "exact LCR": lambda: HIGHWAY.lcr(levels),
+        "16-QAM SEP": lambda: dh.sep(HIGHWAY, _MODULATION, snr_db=snrs),
+        "simulator": lambda: simulator.generate(_TIMED_POINTS),
+    }
+    for name, call in calls.items():
+        start = time.perf_counter()
+        call()
+        rate = _TIMED_POINTS / (time.perf_counter() - start)
+        print(f"{name:>10}  {rate / 1e6:7.1f} million points a second")
+
+
+def _draw(curves: dh.Curves, runs: dict[float, Any], outputs: Outputs, picture: Path) -> None:
+    plot = dh.plot
+    levels_db = np.linspace(_LEVELS_DB[0], _LEVELS_DB[-1], 201)
+    rayleigh = dh.Hoyt(1)
+    contrast = {"label": "Rayleigh", "linestyle": "--"}
+    simulator = simulator_for(HIGHWAY, _SEED)
+    gains = simulator.generate(round(_WAVEFORM_SECONDS * simulator.sample_rate))
+    with _pictures.new_figure(10, 5.2) as figure:
+        axes = figure.subplot_mosaic(
+            [["waveform"] * 4, ["cdf", "lcr", "adf", "sep"]], height_ratios=(1, 1.45)
+        )
+        figure.suptitle("Double Hoyt fading on a highway at 5.2 GHz")
+        plot.waveform(gains, simulator.sample_rate, ax=axes["waveform"])
+        for statistic in ("cdf", "lcr", "adf"):
+            draw = getattr(plot, statistic)
+            draw(HIGHWAY, HIGHWAY.level(levels_db), ax=axes[statistic], measured=curves, label="")
+        plot.cdf(rayleigh, rayleigh.level(levels_db), ax=axes["cdf"], **contrast)
+        plot.error_rate(HIGHWAY, _MODULATION, ax=axes["sep"], measured=runs, label="")
+        plot.error_rate(rayleigh, _MODULATION, ax=axes["sep"], **contrast)
+        axes["sep"].set_ylabel("16-QAM symbol error probability")
+        for statistic in ("cdf", "sep"):
+            axes[statistic].get_legend().remove()
+        theory, simulated, compared = axes["cdf"].lines
+        theory.set_marker("none")
+        figure.legend(
+            [theory, simulated, compared],
+            ["Double Hoyt, theory", "Double Hoyt, simulated", "Rayleigh, theory"],
+            loc="outside lower center",
+            ncols=3,
+            frameon=False,
+        )
+        _pictures.save(figure, outputs, picture, dpi=130)
