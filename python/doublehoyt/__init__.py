@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from doublehoyt.curves import Curves
     from doublehoyt.link_simulation import LinkRun, simulate_link
     from doublehoyt.measurement.problems import TraceWarning
+    from doublehoyt.measurement.readers import read_trace
     from doublehoyt.measurement.trace import Trace
     from doublehoyt.simulator import Simulator
 
@@ -21,6 +22,7 @@ _LAZY_NAMES: dict[str, str] = {
     "Curves": "curves",
     "LinkRun": "link_simulation",
     "Simulator": "simulator",
+    "read_trace": "measurement.readers",
     "Trace": "measurement.trace",
     "TraceWarning": "measurement.problems",
     "simulate_link": "link_simulation",
@@ -38,6 +40,7 @@ __all__ = [
     "__version__",
     "doppler_hz",
     "info",
+    "read_trace",
     "set_num_threads",
     "simulate_link",
 ]

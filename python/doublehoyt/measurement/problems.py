@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-_MOST_LISTED = 10
+MOST_LISTED = 10
 _LONGEST_QUOTE = 60
 
 
@@ -26,7 +26,7 @@ def quoted(text: object) -> str:
 def listed(
     items: Sequence[Any] | np.ndarray,
     describe: Callable[[Any], str] = str,
-    most: int = _MOST_LISTED,
+    most: int = MOST_LISTED,
 ) -> str:
     """The first few items, and how many more there are."""
     text = ", ".join(describe(item) for item in items[:most])

@@ -1,0 +1,135 @@
+"""How the lines of a text file divide into cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from doublehoyt.measurement.readers import layout, names, timestamps
+
+SPACES = " "
+# No line holds this, so it stands for the separator of a file with one column.
+NO_SEPARATOR = "\x1f"
+# Stands for a line break within a quoted cell, so that a row is always one line.
+INNER_BREAK = "\x0b"
+
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"(?<!\S)[-+]?\d+,\d+(?:[eE][-+]?\d+)?(?!\S)|(?<=:\d\d),\d+(?=\s+\S)")
+_TWO_INTEGERS = re.compile(r"\s*(-?\d+),(\d+)\s*")
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        line = line.replace("\t", " ").strip()
+    if '"' not in line:
+        return line.split() if separator == SPACES else line.split(separator)
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise ValueError(f"a cell is too long: {error}") from None
+
+
+def find_separator(lines: Sequence[str], second_column_wanted: bool) -> tuple[str, list[str]]:
+    """The separator, and a remark if the file could have been read another way."""
+    if lines and (declared := _DECLARED.fullmatch(lines[0].strip(" "))) and declared[1].isascii():
+        return declared[1], []
+    text = [line for line in lines if line.strip() and not layout.COMMENT.match(line)]
+    numeric = [line for line in text if re.search(r"\d", line)]
+    sample = numeric[len(numeric) // 3 :][-60:]
+    for separator in ";|\t,":
+        if not _divides(sample, separator):
+            continue
+        if separator == "\t" and _tabs_only_align(sample):
+            return SPACES, []
+        if separator != "," or any("," in _DECIMAL_COMMA.sub("", line) for line in sample):
+            return separator, []
+        titles = [line for line in lines if re.search(r"[^\W\d]{2}|^\W*[^\W\d]\b", line)]
+        titles = [line for line in titles if not any(map(layout.is_value, split(line, SPACES)))]
+        if titles and len(split(titles[-1], ",")) == len(split(sample[-1], ",")):
+            return ",", []
+        if not titles and all(map(_TWO_INTEGERS.fullmatch, numeric)):
+            return _one_column_or_two(numeric, second_column_wanted)
+    is_one_cell = [layout.is_value(split(line, NO_SEPARATOR)[0]) for line in sample]
+    has_grouped_look = any(re.search(r"\d \d{3}", line) for line in sample)
+    if 2 * sum(is_one_cell) > len(sample) and not has_grouped_look:
+        return NO_SEPARATOR, []
+    return SPACES, []
+
+
+def _divides(lines: Sequence[str], separator: str) -> bool:
+    rows = [split(line, separator) for line in lines]
+    return 2 * sum(len(row) > 1 and any(map(layout.is_value, row)) for row in rows) > len(rows)
+
+
+def _tabs_only_align(lines: Sequence[str]) -> bool:
+    """Whether tabs pad the columns to a width, rather than each ending one cell."""
+    by_tab = Counter(len(split(line.rstrip(), "\t")) for line in lines)
+    by_space = Counter(len(split(line, SPACES)) for line in lines)
+    is_doubled = all("\t\t" in line.strip() for line in lines)
+    return len(by_space) == 1 and (len(by_tab) > 1 or is_doubled)
+
+
+def _one_column_or_two(lines: Sequence[str], second_wanted: bool) -> tuple[str, list[str]]:
+    """For lines such as "-61,5" under no header."""
+    firsts = [int(line.split(",")[0][:100]) for line in lines]
+    if second_wanted or firsts == sorted(set(firsts)):
+        return ",", []
+    if any(re.search(r",0\d", line) for line in lines):
+        return NO_SEPARATOR, []
+    return NO_SEPARATOR, [
+        f"lines such as {lines[0].strip()[:40]!r} were read as one number with a decimal comma; "
+        "if they are two columns, add a header"
+    ]
+
+
+def mend_quotes(block: bytes, separator: str, width: int) -> bytes:
+    """Joins the lines of each quoted cell, and disarms quotes that enclose no cell."""
+    edge = re.escape(b" \t" if separator == SPACES else separator.encode())
+    cell_or_quote = re.compile(
+        rb'(?:(?<![^\n%s])|(?<=[%s] ))"(?:[^"]|""){0,4096}+"(?= *[\n%s])|"' % (edge, edge, edge)
+    )
+
+    def mended(match: re.Match[bytes]) -> bytes:
+        text = match[0]
+        swallows_rows = any(
+            len(row := split(line.decode("latin-1").replace('"', ""), separator)) >= width
+            and any(map(layout.is_value, row))
+            for line in text.split(b"\n")[1:]
+        )
+        if text == b'"' or swallows_rows:
+            return text.replace(b'"', b"'")
+        return text.replace(b"\n", INNER_BREAK.encode())
+
+    return cell_or_quote.sub(mended, block)
+
+
+def group_fields(rows: Sequence[layout.Row], width: int, name_count: int) -> list[list[int]]:
+    """The fields of each column, where spaces also fall within "-60 dBm" or a timestamp."""
+
+    def mostly(k: int, test: Callable[[str], object]) -> bool:
+        return 2 * sum(bool(test(row[k])) for row in rows if len(row) == width) > len(rows)
+
+    groups = [[0]]
+    for k in range(1, width):
+        is_unit = mostly(k, names.unit_of_symbol) and mostly(k - 1, layout.is_value)
+        is_clock = mostly(k, timestamps.CLOCK.fullmatch) and mostly(
+            k - 1, timestamps.DATE.fullmatch
+        )
+        if name_count != width and (is_unit or is_clock):
+            groups[-1].append(k)
+        else:
+            groups.append([k])
+    return groups
+
+
+def split_spaced_header(line: str, counts: Sequence[int]) -> list[str]:
+    """Names in a file divided by spaces, where a name may itself hold spaces."""
+    words = split(line, SPACES)
+    with_brackets = re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?|[(\[][^)\]]*[)\]]", line)
+    ways = [
+        words if '"' in line else with_brackets,
+        re.split(r"\s{2,}|\t+", line.strip()),
+        re.split(r"\s*[,;]\s*", line.strip()),
+        words,
+    ]
+    return next((way for way in ways if len(way) in counts), ways[0])

@@ -1,0 +1,175 @@
+"""Finds the header and the first data row among the first rows of a text file or a sheet."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from doublehoyt.measurement.readers import cells, limits, names, timestamps
+
+Row = Sequence[str]
+
+_COMMENT = r"[ \t]*(?:#(?!N/A|[A-Z/0]+[!?]|#+(?:[,;\t]))|%|//|!|```)"
+COMMENT = re.compile(_COMMENT)
+_SUMMARY = re.compile(
+    r"\W*(?:grand )?(?:totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|min|minimum|max"
+    r"|maximum|std|stdev|count)\W*",
+    re.IGNORECASE,
+)
+_MOST_SUMMARY_ROWS = 8
+
+
+class Layout(NamedTuple):
+    """Indices into the rows, and the shape of a data row."""
+
+    header: int | None
+    units: int | None
+    start: int
+    width: int
+    value_fields: list[int]
+
+
+def is_value(cell: str) -> bool:
+    """A number, a date or a time."""
+    if cells.parse_number(cell) is not None:
+        return True
+    text = names.plain(cell)
+    return bool(timestamps.TIMESTAMP.fullmatch(text) or timestamps.DATE.fullmatch(text))
+
+
+def is_blank(row: Row) -> bool:
+    return not any(cell.strip() for cell in row)
+
+
+def is_comment(row: Row) -> bool:
+    return bool(row and COMMENT.match(row[0]))
+
+
+def summary_rows(last_rows: Sequence[Row]) -> int:
+    """How many of the last rows are totals or averages rather than readings."""
+    for count, row in enumerate(reversed(last_rows[-_MOST_SUMMARY_ROWS - 1 :])):
+        if not any(_SUMMARY.fullmatch(cell[:40]) for cell in row):
+            return count
+    return 0
+
+
+def find_layout(rows: Sequence[Row]) -> Layout:
+    filled = [i for i, row in enumerate(rows) if not is_blank(row)]
+    if not filled:
+        raise ValueError("the file is empty")
+    limits.check("the table", max(map(len, rows)), limits.COLUMNS, "columns")
+    values = {
+        i: found
+        for i in filled
+        if not is_comment(rows[i]) and (found := {k for k, c in enumerate(rows[i]) if is_value(c)})
+    }
+    if not values:
+        raise ValueError("there are no rows of numbers")
+    later = list(values)[len(values) // 3 :]
+    widths = Counter(len(rows[i]) for i in later)
+    width = max(widths, key=lambda w: (widths[w], w))
+    typical = [values[i] for i in later if len(rows[i]) == width]
+    counts = Counter(k for found in typical for k in found)
+    fields = sorted(k for k in counts if 2 * counts[k] >= max(counts.values()))
+
+    def has_values(i: int) -> bool:
+        return not values.get(i, set()).isdisjoint(fields)
+
+    def has_words(i: int) -> bool:
+        others = (k for k in fields if k < len(rows[i]) and k not in values.get(i, ()))
+        return any(not cells.is_missing(rows[i][k]) for k in others)
+
+    def could_be_header(i: int) -> bool:
+        return is_comment(rows[i]) or (not has_values(i) and has_words(i))
+
+    clean = [i for i in values if len(rows[i]) > fields[-1] and has_values(i) and not has_words(i)]
+    start = clean[0] if clean else later[0]
+    # Settings above the header, such as "Points,1000", can look like data.
+    headers = [i for i in filled if could_be_header(i) and not is_comment(rows[i])]
+    late = next((i for i in headers if i > start and _names_fill(rows[i], fields)), None)
+    if late is not None and _are_settings(rows, [i for i in clean if i < late], late, headers):
+        start = next((i for i in clean if i > late), start)
+
+    above = [i for i in filled if i < start and could_be_header(i)]
+    header, units = _header_rows(rows, above, fields)
+    if header is not None:
+        start = (units or header) + 1
+        while start < len(rows) and _is_rule(rows[start]):
+            start += 1
+    elif _counts_columns(rows, start):
+        start += 1
+    else:
+        while start and len(rows[start - 1]) == width and 0 in values.get(start - 1, ()):
+            start -= 1
+        while start and rows[start - 1] and all(map(cells.is_missing, rows[start - 1])):
+            start -= 1
+    return Layout(header, units, start, width, fields)
+
+
+def _is_rule(row: Row) -> bool:
+    return bool(re.fullmatch(r"[-=_+|: ]*[-=_]{3}[-=_+|: ]*", "".join(row)[:500]))
+
+
+def _names_fill(row: Row, fields: list[int]) -> bool:
+    named = sum(k < len(row) and bool(row[k].strip()) for k in fields)
+    return not _is_rule(row) and (named > len(fields) / 2 or (named and not row[0].strip())) > 0
+
+
+def _are_settings(rows: Sequence[Row], early: list[int], late: int, headers: list[int]) -> bool:
+    """Whether the rows that look like data above the line of names at ``late`` are not data."""
+    is_repeat = any(rows[i] == rows[late] for i in headers if i < late)
+    labels = [rows[i][0] for i in early]
+    are_labelled = len(set(labels)) == len(labels) and not any(map(is_value, labels))
+    names_a_level = any(names.LEVEL_WORDS.intersection(names.words_of(c)) for c in rows[late])
+    return not is_repeat and names_a_level and (are_labelled or len(early) <= 2)
+
+
+def _header_rows(
+    rows: Sequence[Row], above: list[int], fields: list[int]
+) -> tuple[int | None, int | None]:
+    """The row of names and the row of units, among the rows of words above the data."""
+    named = [i for i in above if not is_comment(rows[i]) and _names_fill(rows[i], fields)]
+    commented = [i for i in above if is_comment(rows[i]) and re.search(r"\w", "".join(rows[i]))]
+    if named and commented and commented[-1] > named[-1] and not _says_something(rows[named[-1]]):
+        named = []
+    candidates = named or [i for i in commented if not rows[i][0].startswith("```")]
+    if not candidates:
+        return None, None
+    last = candidates[-1]
+    if len(candidates) > 1 and _holds_units(rows[last]):
+        return candidates[-2], last
+    below = [i for i in above if i > last and not is_comment(rows[i]) and _holds_units(rows[i])]
+    return last, below[0] if below else None
+
+
+def _says_something(row: Row) -> bool:
+    known = names.LEVEL_WORDS | names.TIME_WORDS
+    return len(row) > 1 or any(known.intersection(names.words_of(cell)) for cell in row)
+
+
+def _holds_units(row: Row) -> bool:
+    symbols = [cell.strip("#% ") for cell in row if not cells.is_missing(cell.strip("#% "))]
+    words = {word for symbol in symbols for word in names.words_of(symbol)}
+    is_unit = [bool(names.unit_of_symbol(symbol)) or symbol[0] in "([" for symbol in symbols]
+    return 2 * sum(is_unit) >= len(symbols) > 0 and words.isdisjoint(names.LEVEL_WORDS)
+
+
+def _counts_columns(rows: Sequence[Row], first: int) -> bool:
+    """Whether a row is the header "0,1,2" that pandas gives to columns without names."""
+    labels = [cell.strip() for cell in rows[first] if cell.strip()]
+    below = [row[-1] for row in rows[first + 1 : first + 20] if row]
+    is_count = labels == [str(k) for k in range(len(labels))]
+    return is_count and len(below) > 2 and all("." in cell for cell in below)
+
+
+def column_names(header: Row, units: Row, count: int) -> list[str]:
+    """One name for each column, with its unit from the row of units in brackets."""
+    header, units = ([*row, *[""] * count][:count] for row in (header, units))
+    labels = [" ".join(name.split()) for name in header]
+    symbols = ["" if cells.is_missing(unit) else unit.strip("()[] ") for unit in units]
+    return [f"{a} ({b})".strip() if b else a for a, b in zip(labels, symbols, strict=True)]
+
+
+def decimal_mark(rows: Sequence[Row], otherwise: str) -> str:
+    marks = Counter(cells.decimal_marks(cell for row in rows for cell in row))
+    return marks.most_common(1)[0][0] if marks else otherwise
