@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <condition_variable>
 #include <exception>
+#include <mutex>
 #include <system_error>
 #include <thread>
 #include <utility>
@@ -21,6 +23,9 @@ struct Job {
   std::atomic<std::int64_t> next{0};
   std::atomic<bool> failed{false};
   std::exception_ptr error;
+  std::mutex mutex;
+  std::condition_variable progress;
+  std::size_t finished_threads = 0;
 };
 
 struct Abandoned {};  // unwinds a task whose job has failed elsewhere
@@ -32,18 +37,25 @@ thread_local Job* current_job = nullptr;
 thread_local bool is_spawned = false;
 thread_local Clock::time_point next_poll;
 
-void work(Job& job, std::int64_t count, int worker,
-          const std::function<void(std::int64_t, int)>& task) {
+// Runs `action` as a part of `job`, which keeps its first exception.
+template <class Action>
+void within(Job& job, const Action& action) {
   Job* const outer = std::exchange(current_job, &job);
   try {
-    for (std::int64_t index; (index = job.next.fetch_add(1)) < count;) {
-      check_interrupt();
-      task(index, worker);
-    }
+    action();
   } catch (...) {
     if (!job.failed.exchange(true)) job.error = std::current_exception();
   }
   current_job = outer;
+}
+
+// Only the calling thread can see an interrupt, so it keeps looking while the others finish.
+void await(Job& job, std::size_t threads) {
+  for (;; check_interrupt()) {
+    std::unique_lock lock(job.mutex);
+    const auto all_done = [&] { return job.finished_threads == threads; };
+    if (job.progress.wait_for(lock, kPollInterval, all_done)) return;
+  }
 }
 
 }  // namespace
@@ -84,19 +96,31 @@ void parallel_for(std::int64_t count, int workers,
     return;
   }
   Job job;
+  const auto take_tasks = [&](int worker) {
+    for (std::int64_t index; (index = job.next.fetch_add(1)) < count;) {
+      check_interrupt();
+      task(index, worker);
+    }
+  };
   std::vector<std::thread> threads;
   threads.reserve(workers - 1);
   try {
     for (int worker = 1; worker < workers; ++worker) {
       threads.emplace_back([&, worker] {
         is_spawned = true;
-        work(job, count, worker, task);
+        within(job, [&] { take_tasks(worker); });
+        const std::lock_guard lock(job.mutex);
+        ++job.finished_threads;
+        job.progress.notify_one();
       });
     }
   } catch (const std::system_error&) {
     // The system has no more threads to give: those that started do all the work.
   }
-  work(job, count, 0, task);
+  within(job, [&] {
+    take_tasks(0);
+    await(job, threads.size());
+  });
   for (auto& thread : threads) thread.join();
   if (job.error) std::rethrow_exception(job.error);
 }

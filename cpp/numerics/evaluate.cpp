@@ -1,0 +1,184 @@
+#include "numerics/evaluate.hpp"
+
+#include <deque>
+
+#include "numerics/parallel.hpp"
+#include "numerics/simd.hpp"
+#include "numerics/table.hpp"
+
+namespace doublehoyt {
+namespace {
+
+constexpr int kBlock = 512;  // points in flight: their buffers stay in the L1 cache
+constexpr int kSampleSize = 2048;
+constexpr int kDoublesPerCacheLine = 8;
+constexpr double kLookUpNanoseconds = 3;
+constexpr double kTaskNanoseconds = 100e3;
+
+using Operands = std::array<double, kMaxOperands>;
+
+std::int64_t divide_up(std::int64_t a, std::int64_t b) { return (a + b - 1) / b; }
+
+Operands read_all(const Addresses& addresses, int operands) {
+  Operands values{};
+  for (int k = kPoint; k < operands; ++k) values[k] = read(addresses[k]);
+  return values;
+}
+
+double scale_of(double power1, double power2) { return std::sqrt(power1) * std::sqrt(power2); }
+
+// Fills a buffer's last vector with copies of a value that is known to be harmless.
+void pad(double* values, int count) {
+  std::fill(values + count, values + padded(count), values[count - 1]);
+}
+
+// Calls block(operands, count, output) on consecutive points, each with operands of its own.
+template <class Block>
+void for_each_point(const Broadcast& arrays, double nanoseconds, const Block& block) {
+  constexpr int kMost = 64;
+  Axes axes;
+  for (const Axis& axis : arrays.axes) axes.append(axis);
+  const auto length =
+      static_cast<int>(std::clamp<double>(kTaskNanoseconds / nanoseconds, 1, kMost));
+  const std::int64_t tasks = divide_up(axes.size(), length);
+  parallel_for(tasks, workers_for(tasks, axes.size() * nanoseconds), [&](std::int64_t task, int) {
+    const std::int64_t first = task * length;
+    const auto count = static_cast<int>(std::min<std::int64_t>(length, axes.size() - first));
+    Operands operands[kMost];
+    double column[kMost];
+    for (int k = kPoint; k < arrays.operands; ++k) {
+      axes.gather(arrays.origin, k, first, count, column);
+      for (int i = 0; i < count; ++i) operands[i][k] = column[i];
+    }
+    block(operands, count, column);
+    axes.scatter(arrays.origin, kOutput, first, count, column);
+  });
+}
+
+// All the points that share one set of shape operands.
+class Group {
+ public:
+  Group(const Curve& curve, Argument argument, Result result, const Axes& points,
+        const Addresses& origin, int operands)
+      : argument_(argument),
+        result_(result),
+        points_(points),
+        origin_(origin),
+        operands_(read_all(origin, operands)) {
+    const auto count = static_cast<int>(std::min<std::int64_t>(points.size(), kSampleSize));
+    alignas(64) double x[kSampleSize], scale[kSampleSize];
+    if (count == points.size()) {
+      for (int first = 0; first < count; first += kBlock)
+        fetch(first, std::min(kBlock, count - first), x + first, scale + first);
+    } else {
+      // Short runs, spread by the golden ratio so that no period in the data can hide from them.
+      constexpr int kRun = kMaxLanes;
+      for (int i = 0; i < count; i += kRun) {
+        const double place = i / kRun * 0.6180339887498949;
+        const double first =
+            (place - std::floor(place)) * static_cast<double>(points.size() - kRun);
+        fetch(static_cast<std::int64_t>(first), kRun, x + i, scale + i);
+      }
+    }
+    table_ = std::make_unique<Table>(curve, &operands_[kShape], x, count, points.size());
+  }
+
+  void evaluate(std::int64_t first, int count) {
+    alignas(64) double x[kBlock], scale[kBlock], y[kBlock];
+    fetch(first, count, x, scale);
+    table_->evaluate(x, count, y);
+    result_.apply(y, scale, count);
+    points_.scatter(origin_, kOutput, first, count, y);
+  }
+
+ private:
+  void fetch(std::int64_t first, int count, double* x, double* scale) const {
+    if (points_.varies(kPower1) || points_.varies(kPower2)) {
+      points_.gather(origin_, kPower1, first, count, scale);
+      points_.gather(origin_, kPower2, first, count, x);
+      for (int i = 0; i < count; ++i) scale[i] = scale_of(scale[i], x[i]);
+      pad(scale, count);
+    } else {
+      const Vec same = splat(scale_of(operands_[kPower1], operands_[kPower2]));
+      for (int i = 0; i < count; i += kLanes) store(scale + i, same);
+    }
+    points_.gather(origin_, kPoint, first, count, x);
+    pad(x, count);
+    argument_.apply(x, scale, count);
+  }
+
+  Argument argument_;
+  Result result_;
+  const Axes& points_;
+  Addresses origin_;
+  Operands operands_;
+  std::unique_ptr<Table> table_;
+};
+
+// Runs the groups side by side, a block at a time, over all their points.
+void evaluate_groups(std::deque<Group>& groups, std::int64_t points) {
+  const std::int64_t blocks = divide_up(points, kBlock);
+  const int workers = workers_for(blocks, kLookUpNanoseconds * points * groups.size());
+  // Long tasks keep the threads out of each other's memory pages.
+  const std::int64_t length = kBlock * std::clamp<std::int64_t>(blocks / (4 * workers), 1, 1024);
+  parallel_for(divide_up(points, length), workers, [&](std::int64_t task, int) {
+    const std::int64_t end = std::min(points, (task + 1) * length);
+    for (std::int64_t first = task * length; first < end; first += kBlock)
+      for (Group& group : groups)
+        group.evaluate(first, static_cast<int>(std::min<std::int64_t>(kBlock, end - first)));
+  });
+}
+
+void evaluate_directly(const Curve& curve, Argument argument, Result result,
+                       const Broadcast& arrays) {
+  for_each_point(arrays, curve.nanoseconds, [&](const Operands* operands, int count, double* y) {
+    double scale[kBlock];
+    for (int i = 0; i < padded(count); ++i) {
+      const Operands& point = operands[std::min(i, count - 1)];
+      y[i] = point[kPoint];
+      scale[i] = scale_of(point[kPower1], point[kPower2]);
+    }
+    argument.apply(y, scale, count);
+    for (int i = 0; i < count; ++i) y[i] = curve(&operands[i][kShape], y[i]);
+    result.apply(y, scale, count);
+  });
+}
+
+}  // namespace
+
+void evaluate_curve(const Curve& curve, Argument argument, Result result, Broadcast arrays) {
+  for (int k = kShape; k < arrays.operands; ++k) arrays.drop_repeats(k);
+  Axes shapes, points;
+  for (const Axis& axis : arrays.axes) {
+    const bool is_shape = std::any_of(axis.strides.begin() + kShape, axis.strides.end(),
+                                      [](std::ptrdiff_t stride) { return stride != 0; });
+    (is_shape ? shapes : points).append(axis);
+  }
+  if (points.size() < Table::kBreakEven) return evaluate_directly(curve, argument, result, arrays);
+
+  // Where neighbours in the output belong to different groups, those groups share cache lines.
+  const bool interleaved = std::abs(points.inner_stride(kOutput)) > std::ptrdiff_t{sizeof(double)};
+  const int tile = interleaved && points.size() > kSampleSize ? 2 * kDoublesPerCacheLine : 1;
+  const std::int64_t tiles = divide_up(shapes.size(), tile);
+  const double lookups = kLookUpNanoseconds * points.size();
+  const double each = lookups + 2 * Table::kBreakEven * curve.nanoseconds;
+  // A few long groups are better split within themselves.
+  const bool few_and_long = tiles < 8 * thread_count() && lookups > 10 * kTaskNanoseconds;
+  const int workers = few_and_long ? 1 : workers_for(tiles, each * shapes.size());
+  parallel_for(tiles, workers, [&](std::int64_t task, int) {
+    std::deque<Group> groups;
+    for (std::int64_t i = task * tile; i < std::min(shapes.size(), (task + 1) * tile); ++i)
+      groups.emplace_back(curve, argument, result, points, shapes.locate(arrays.origin, i),
+                          arrays.operands);
+    evaluate_groups(groups, points.size());
+  });
+}
+
+void evaluate_formula(const std::function<double(const double*)>& formula, double nanoseconds,
+                      const Broadcast& arrays) {
+  for_each_point(arrays, nanoseconds, [&](const Operands* operands, int count, double* output) {
+    for (int i = 0; i < count; ++i) output[i] = formula(operands[i].data());
+  });
+}
+
+}  // namespace doublehoyt

@@ -1,0 +1,36 @@
+// Constants, and scalar functions that the standard library lacks.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace doublehoyt {
+
+inline constexpr double kPi = 3.14159265358979323846;
+inline constexpr double kLn2 = 0.69314718055994530942;
+inline constexpr double kLn10 = 2.30258509299404568402;
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+
+template <class T>
+constexpr T square(T x) {
+  return x * x;
+}
+
+// log(1 + exp(x))
+inline double softplus(double x) { return std::max(x, 0.0) + std::log1p(std::exp(-std::abs(x))); }
+
+// log_f(x) for x in [low, high]. Outside, f goes on as the power law that it follows at the edge,
+// which also gives its limit at 0.
+template <class F>
+double with_power_law_ends(const F& log_f, double x, double low, double high) {
+  if (x >= low && x <= high) return log_f(x);
+  const double edge = x < low ? low : high, inward = x < low ? 2.0 : 0.5;
+  const double value = log_f(edge);
+  if (!std::isfinite(value)) return value;
+  const double slope = (log_f(edge * inward) - value) / std::log(inward);
+  return std::abs(slope) < 1e-9 ? value : value + slope * (std::log(x) - std::log(edge));
+}
+
+}  // namespace doublehoyt

@@ -1,0 +1,54 @@
+// One curve at many points, for a few nanoseconds each.
+//
+// The positive doubles fall into fixed panels of four octaves. A panel is fitted by a Chebyshev
+// series in log x from a few dozen exact values, then re-expanded into 128 polynomials of degree 7.
+// The leading bits of x pick the polynomial and the others are its argument, so a look-up needs no
+// logarithm and no search. Panels are independent: an outlier changes no other value.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <bitset>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "numerics/curve.hpp"
+
+namespace doublehoyt {
+
+class Table {
+ public:
+  // A panel with fewer points than this costs more than it saves.
+  static constexpr int kBreakEven = 32;
+
+  // `sample` holds some or all of the `total` points to come. It alone decides which panels are
+  // fitted, so no value depends on the order in which threads arrive.
+  Table(const Curve& curve, const double* shape, const double* sample, int sample_size,
+        std::int64_t total);
+  ~Table();
+
+  // Safe from several threads. Both arrays are padded to whole vectors.
+  void evaluate(const double* x, int count, double* y);
+
+ private:
+  static constexpr int kPanels = 1024;  // half of them are negative, and never fitted
+  struct Panel;
+
+  std::unique_ptr<Panel> fit(int panel) const;
+  void publish(int panel, std::unique_ptr<Panel> fitted);
+  bool ensure(int panel);
+  bool look_up(const double* x, int count, double* y) const;
+
+  const Curve& curve_;
+  const double* shape_;
+  Trend trend_;
+  std::bitset<kPanels> wanted_;
+  std::array<std::atomic<const Panel*>, kPanels> directory_;
+  std::mutex mutex_;
+  std::bitset<kPanels> tried_;
+  std::vector<std::unique_ptr<Panel>> panels_;
+};
+
+}  // namespace doublehoyt

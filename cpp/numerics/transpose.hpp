@@ -1,0 +1,40 @@
+#pragma once
+
+#include <utility>
+
+#include "numerics/simd.hpp"
+
+namespace doublehoyt {
+namespace detail {
+
+// The low or high block of `Block` lanes out of each pair of blocks, from a and b in turn.
+template <int Block, bool High, int... Lane>
+inline Vec interleave(Vec a, Vec b, std::integer_sequence<int, Lane...>) {
+#if defined(__clang__)
+  return __builtin_shufflevector(a, b,
+                                 (Lane + High * Block + (Lane & Block ? kLanes - Block : 0))...);
+#else
+  return __builtin_shuffle(a, b,
+                           Bits{(Lane + High * Block + (Lane & Block ? kLanes - Block : 0))...});
+#endif
+}
+
+}  // namespace detail
+
+// Transposes a square of kLanes vectors.
+template <int Block = 1>
+inline void transpose(Vec* rows) {
+  if constexpr (Block < kLanes) {
+    constexpr auto kEveryLane = std::make_integer_sequence<int, kLanes>{};
+#pragma GCC unroll 8
+    for (int i = 0; i < kLanes; ++i) {
+      if (i & Block) continue;
+      const Vec a = rows[i], b = rows[i + Block];
+      rows[i] = detail::interleave<Block, false>(a, b, kEveryLane);
+      rows[i + Block] = detail::interleave<Block, true>(a, b, kEveryLane);
+    }
+    transpose<2 * Block>(rows);
+  }
+}
+
+}  // namespace doublehoyt
