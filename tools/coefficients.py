@@ -121,7 +121,7 @@ def main() -> None:
     )
     nodes, weights, rest = square_root_rule()
     emit(
-        "sqrt(v) = sum of weight (1 - exp(-rate v)) for v up to about 1; the weight after each term.",
+        "sqrt(v) = sum of weight (1 - exp(-rate v)) for v up to about 1, and the weight to come.",
         kRootRates=nodes,
         kRootWeights=weights,
         kRootRemainders=rest,

@@ -3,4 +3,5 @@
 PYBIND11_MODULE(_core, module) {
   doublehoyt::bind_runtime(module);
   doublehoyt::bind_simulation(module);
+  doublehoyt::bind_statistics(module);
 }

@@ -185,7 +185,7 @@ inline constexpr std::array<double, 48> kExponentialWeights = {
     6.625568337663275e-06,  7.870857592082363e-07,  6.356656800723077e-08,  3.2719464897939612e-09,
     9.953737131632188e-11,  1.6386185065029845e-12, 1.3168690358325215e-14, 4.580498213200602e-17};
 
-// sqrt(v) = sum of weight (1 - exp(-rate v)) for v up to about 1; the weight after each term.
+// sqrt(v) = sum of weight (1 - exp(-rate v)) for v up to about 1, and the weight to come.
 inline constexpr std::array<double, 62> kRootRates = {
     0.021923180024561523, 0.19321113665939563, 0.5140350683408613, 0.9427100646229967,
     1.437545808101157,    2.026194687530314,   2.8129245185879013, 3.904189736683389,

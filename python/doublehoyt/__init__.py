@@ -7,7 +7,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from doublehoyt.channels import DoubleHoyt, Hoyt, doppler_hz
+from doublehoyt.link import bep, required_snr_db, sep
 from doublehoyt.runtime import __version__, info, set_num_threads
+from doublehoyt.snr import Capacity, Snr
 
 if TYPE_CHECKING:
     from doublehoyt.curves import Curves
@@ -30,17 +32,22 @@ _LAZY_NAMES: dict[str, str] = {
 _LAZY_MODULES = ("plot", "reference")
 
 __all__ = [
+    "Capacity",
     "Curves",
     "DoubleHoyt",
     "Hoyt",
     "LinkRun",
     "Simulator",
+    "Snr",
     "Trace",
     "TraceWarning",
     "__version__",
+    "bep",
     "doppler_hz",
     "info",
     "read_trace",
+    "required_snr_db",
+    "sep",
     "set_num_threads",
     "simulate_link",
 ]

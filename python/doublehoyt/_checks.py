@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Collection
+from itertools import zip_longest
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -92,11 +93,16 @@ def choice(name: str, value: Any, choices: Collection[str]) -> str:
 
 def common_shape(**arrays: Any) -> tuple[int, ...]:
     """The shape to which the arrays broadcast."""
-    shapes = {name: shape for name, a in arrays.items() if (shape := getattr(a, "shape", ()))}
-    if len(shapes) < 2:
-        return next(iter(shapes.values()), ())
-    try:
-        return np.broadcast_shapes(*shapes.values())
-    except ValueError:
-        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
-        raise ValueError(f"shapes do not broadcast together: {listed}") from None
+    return broadcast_shape({name: getattr(array, "shape", ()) for name, array in arrays.items()})
+
+
+def broadcast_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+    # NumPy's own function refuses shapes that are merely too large, and is slow for scalars.
+    common: tuple[int, ...] = ()
+    for shape in filter(None, shapes.values()):
+        pairs = list(zip_longest(common[::-1], shape[::-1], fillvalue=1))[::-1]
+        if any(1 != a != b != 1 for a, b in pairs):
+            listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
+            raise ValueError(f"shapes do not broadcast together: {listed}")
+        common = tuple(b if a == 1 else a for a, b in pairs)
+    return common

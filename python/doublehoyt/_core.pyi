@@ -9,6 +9,21 @@ def set_local_thread_limit(limit: int, /) -> int: ...
 
 # Statistics
 
+class Statistic:
+    def fill(self, output: np.ndarray, /, *operands: float | np.ndarray) -> None: ...
+
+def named_statistic(name: str, hops: int, /) -> Statistic: ...
+def error_statistic(
+    family: str,
+    order: int,
+    bits: bool,
+    branches: int,
+    hops: int,
+    offset_db: float,
+    inverse: bool,
+    /,
+) -> Statistic: ...
+
 # Simulation
 
 MAX_SINUSOIDS: int

@@ -67,7 +67,9 @@ def given_snr(snr_db: Any, ebn0_db: Any, modulation: Modulation) -> tuple[str, A
     """The name and value of the one SNR given, and the dB that turn it into SNR per symbol."""
     if (snr_db is None) == (ebn0_db is None):
         got = "neither" if snr_db is None else "both"
-        raise ValueError(f"give exactly one of snr_db (per symbol) and ebn0_db (per bit), got {got}")
+        raise ValueError(
+            f"give exactly one of snr_db (per symbol) and ebn0_db (per bit), got {got}"
+        )
     if ebn0_db is None:
         return "snr_db", snr_db, 0.0
     return "ebn0_db", ebn0_db, 10 * math.log10(modulation.bits)

@@ -1,0 +1,108 @@
+#include "statistics/catalogue.hpp"
+
+#include <stdexcept>
+
+#include "numerics/evaluate.hpp"
+#include "statistics/components.hpp"
+#include "statistics/crossings.hpp"
+#include "statistics/envelope.hpp"
+#include "statistics/joint.hpp"
+#include "statistics/link.hpp"
+#include "statistics/moments.hpp"
+
+namespace doublehoyt {
+namespace {
+
+constexpr Argument kLevel{Argument::kLevel}, kOdds{Argument::kOdds, 1};
+constexpr Result kValue{Result::kExponential, 0}, kDensity{Result::kExponential, -1};
+constexpr Result kAmplitude{Result::kExponential, 1};
+
+Statistic from_curve(const Curve& curve, Argument argument, Result result,
+                     ShapeOperand last = kQ2) {
+  return {kShape + 1 + static_cast<int>(last),
+          [=](const Broadcast& arrays) { evaluate_curve(curve, argument, result, arrays); }};
+}
+
+template <class Formula>
+Statistic from_formula(Formula formula, double nanoseconds, ShapeOperand last = kQ2) {
+  return {kShape + 1 + static_cast<int>(last),
+          [=](const Broadcast& arrays) { evaluate_formula(formula, nanoseconds, arrays); }};
+}
+
+Statistic moment(int hops) {
+  const auto formula = [=](const double* operands) {
+    const double n = operands[kPoint];
+    double log_moment = 0;
+    for (int i = 0; i < hops; ++i) log_moment += log_hop_moment(operands[kShape + kQ1 + i], n);
+    if (std::isinf(log_moment)) return log_moment;
+    const double rms = std::sqrt(operands[kPower1]) * std::sqrt(operands[kPower2]);
+    // Powers are exact where logs are not, so logs are kept for factors that leave the range.
+    const double scale = n == 2 ? operands[kPower1] * operands[kPower2] : std::pow(rms, n);
+    if (std::isnormal(scale) && log_moment < 700) return std::exp(log_moment) * scale;
+    return std::exp(log_moment + n * std::log(rms));
+  };
+  return from_formula(formula, 500.0 * hops);
+}
+
+Statistic characteristic(int hops, bool imaginary) {
+  const auto formula = [=](const double* operands) {
+    const double w = operands[kPoint] * std::sqrt(operands[kPower1]) * std::sqrt(operands[kPower2]);
+    return component_characteristic(Channel(hops, operands + kShape), imaginary, w);
+  };
+  return from_formula(formula, 50);
+}
+
+Statistic correlation(int hops) {
+  const auto formula = [=](const double* operands) {
+    return autocorrelation(hops, operands + kShape, operands[kPoint]) * operands[kPower1] *
+           operands[kPower2];
+  };
+  return from_formula(formula, 100, kDopplerY2);
+}
+
+void check_hops(int hops) {
+  if (hops != 1 && hops != 2) throw std::invalid_argument("a channel has one or two hops");
+}
+
+}  // namespace
+
+Statistic named_statistic(const std::string& name, int hops) {
+  check_hops(hops);
+  if (name == "pdf") return from_curve(density_curve(hops), kLevel, kDensity);
+  if (name == "logpdf") return from_curve(density_curve(hops), kLevel, {Result::kLogDensity});
+  if (name == "cdf") return from_curve(odds_curve(hops), kLevel, {Result::kLogistic, 1});
+  if (name == "sf") return from_curve(odds_curve(hops), kLevel, {Result::kLogistic, -1});
+  if (name == "logcdf") return from_curve(odds_curve(hops), kLevel, {Result::kLogLogistic, 1});
+  if (name == "logsf") return from_curve(odds_curve(hops), kLevel, {Result::kLogLogistic, -1});
+  if (name == "ppf" || name == "isf")
+    return from_curve(quantile_curve(hops, name == "isf"), kOdds, kAmplitude);
+  if (name == "moment") return moment(hops);
+  if (name == "lcr_exact" || name == "lcr_laplace")
+    return from_curve(crossing_rate_curve(hops, name != "lcr_exact"), kLevel, kValue, kDopplerY2);
+  if (name == "adf_exact" || name == "adf_laplace")
+    return from_curve(fade_duration_curve(hops, name != "adf_exact"), kLevel, kValue, kDopplerY2);
+  if (name == "joint_pdf")
+    return from_curve(joint_density_curve(hops), kLevel, {Result::kExponential, -2}, kSlope);
+  if (name == "pdf_real" || name == "pdf_imag")
+    return from_curve(component_density_curve(hops, name == "pdf_imag"), {Argument::kMagnitude},
+                      kDensity);
+  if (name == "cf_real" || name == "cf_imag") return characteristic(hops, name == "cf_imag");
+  if (name == "autocorrelation") return correlation(hops);
+  if (name == "mgf")
+    return from_curve(error_rate_curve(hops, exponential_rule(1, 1)), {Argument::kPlain}, kValue);
+  if (name == "capacity") return from_curve(capacity_curve(hops), {Argument::kDecibels}, kValue);
+  throw std::invalid_argument("no statistic is called " + name);
+}
+
+Statistic error_statistic(const std::string& family, int order, bool bits, int branches, int hops,
+                          double offset_db, bool inverse) {
+  check_hops(hops);
+  const ErrorRule rule = error_rule(family, order, bits, branches);
+  if (inverse) {
+    return from_curve(required_snr_curve(hops, rule), {Argument::kOdds, rule.ceiling},
+                      {Result::kLinear, 20 / kLn10});
+  }
+  return from_curve(error_rate_curve(hops, rule), {Argument::kDecibels, offset_db}, kValue);
+}
+
+}  // namespace doublehoyt

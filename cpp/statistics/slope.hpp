@@ -1,0 +1,64 @@
+// The slope of the level, given both hops' amplitudes and phases. It is Gaussian, with variance
+//
+//   2 pi^2 (Doppler unit)^2 * sum over the hops of (strong cos^2(phase) + weak sin^2(phase)).
+#pragma once
+
+#include "statistics/splits.hpp"
+
+namespace doublehoyt {
+
+template <class T>
+struct SlopePart {
+  T ratio, concentration;  // as in Hop
+  T strong, weak;
+};
+
+struct SlopeNodes {
+  SlopePart<Vec> part[2];
+  Vec excess;
+};
+
+// A SplitGrid with each hop's part in the slope. A single hop is one node, repeated in every lane,
+// beside a second hop that is the constant 1.
+class SlopeGrid {
+ public:
+  SlopeGrid(const Channel& channel, const Motion& motion, double s, double gain, double reach,
+            double sharpness = 0)
+      : single_(channel.hops == 1),
+        s_(s),
+        motion_(motion),
+        hop_{Hop(channel.q[0], single_ ? s : std::sqrt(s), gain),
+             Hop(channel.q[1], std::sqrt(s), gain)},
+        gain_(gain),
+        splits_(single_ ? 1 : s, reach, sharpness) {}
+
+  int size() const { return single_ ? 1 : splits_.size(); }
+  double step() const { return single_ ? 1 : splits_.step(); }
+
+  SlopeNodes at(int first) const {
+    if (single_)
+      return {{part(0, splat(1), splat(1)), {splat(2 * gain_), Vec{}, Vec{}, Vec{}}}, Vec{}};
+    const auto [amplitude, excess] = splits_.at(first);
+    return {{part(0, amplitude[0], s_ * amplitude[1] * amplitude[1]),
+             part(1, amplitude[1], s_ * amplitude[0] * amplitude[0])},
+            excess};
+  }
+
+ private:
+  SlopePart<Vec> part(int i, Vec amplitude, Vec other_power) const {
+    const Vec ratio = hop_[i].ratio(amplitude), uncapped = hop_[i].uncapped_ratio(amplitude);
+    // Capping the ratio widens the phase's spread. Scaling down the weak part makes up for that.
+    const Vec capping = uncapped > ratio ? square(ratio / uncapped) : splat(1);
+    return {ratio, hop_[i].concentration(ratio), motion_.strong[i] * other_power,
+            motion_.weak[i] * other_power * capping};
+  }
+
+  bool single_;
+  double s_;
+  Motion motion_;
+  Hop hop_[2];
+  double gain_;
+  SplitGrid splits_;
+};
+
+}  // namespace doublehoyt

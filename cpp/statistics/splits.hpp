@@ -1,0 +1,44 @@
+// The ways to split a level between two hops: y1 = sqrt(s) e^(t/2) and y2 = sqrt(s) e^(-t/2).
+//
+// A product is a convolution in the log domain, so every density and rate is an integral over t of
+// smooth, positive terms times exp(-s cosh t). The trapezoid rule converges geometrically on those.
+#pragma once
+
+#include "statistics/channel.hpp"
+#include "statistics/hop.hpp"
+
+namespace doublehoyt {
+
+struct Split {
+  Vec amplitude[2];  // in units of sqrt(s)
+  Vec excess;        // s (cosh t - 1)
+};
+
+class SplitGrid {
+ public:
+  // Covers an excess up to `reach`. Any further factor exp(-E e^t) needs `sharpness` = E.
+  explicit SplitGrid(double s, double reach = 36, double sharpness = 0) : s_(s) {
+    const double w = std::sqrt(reach / 2) / std::sqrt(s);
+    const double width = 4 * std::log(w > 1e8 ? 2 * w : w + std::sqrt(1 + w * w));
+    // The integrand's spectrum falls as exp(-pi f / 2) for small s, and as a Gaussian for large s.
+    const double frequency = std::sqrt(21.0 * 21.0 + 68 * (s + sharpness));
+    size_ = padded(static_cast<int>(width * frequency / (2 * kPi)) + 1);
+    step_ = width / size_;
+  }
+
+  int size() const { return size_; }
+  double step() const { return step_; }
+
+  // Nodes first, first + 1, ...
+  Split at(int first) const {
+    const Vec up = exp_unchecked((lane_index() + (first - (size_ - 1) / 2.0)) * (step_ / 2));
+    const Vec down = 1.0 / up, gap = up - down;
+    return {{up, down}, s_ * gap * (0.5 * gap)};
+  }
+
+ private:
+  double s_, step_;
+  int size_;
+};
+
+}  // namespace doublehoyt
