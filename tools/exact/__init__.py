@@ -1,0 +1,1 @@
+"""Slow, accurate values of the statistics, from code that shares nothing with the library."""
