@@ -13,6 +13,9 @@ from doublehoyt.snr import Capacity, Snr
 
 if TYPE_CHECKING:
     from doublehoyt.curves import Curves
+    from doublehoyt.fitting.curves import fit_curves
+    from doublehoyt.fitting.results import CurveFit, Fit, Ranking
+    from doublehoyt.fitting.samples import compare, fit
     from doublehoyt.link_simulation import LinkRun, simulate_link
     from doublehoyt.measurement.problems import TraceWarning
     from doublehoyt.measurement.readers import read_trace
@@ -21,29 +24,41 @@ if TYPE_CHECKING:
 
 # Loaded on first use, which keeps SciPy and the extras out of `import doublehoyt`.
 _LAZY_NAMES: dict[str, str] = {
+    "CurveFit": "fitting.results",
     "Curves": "curves",
+    "Fit": "fitting.results",
     "LinkRun": "link_simulation",
+    "Ranking": "fitting.results",
     "Simulator": "simulator",
     "read_trace": "measurement.readers",
     "Trace": "measurement.trace",
     "TraceWarning": "measurement.problems",
+    "compare": "fitting.samples",
+    "fit": "fitting.samples",
+    "fit_curves": "fitting.curves",
     "simulate_link": "link_simulation",
 }
 _LAZY_MODULES = ("plot", "reference")
 
 __all__ = [
     "Capacity",
+    "CurveFit",
     "Curves",
     "DoubleHoyt",
+    "Fit",
     "Hoyt",
     "LinkRun",
+    "Ranking",
     "Simulator",
     "Snr",
     "Trace",
     "TraceWarning",
     "__version__",
     "bep",
+    "compare",
     "doppler_hz",
+    "fit",
+    "fit_curves",
     "info",
     "read_trace",
     "required_snr_db",

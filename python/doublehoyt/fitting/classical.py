@@ -1,0 +1,85 @@
+"""The four classical envelope distributions at unit power, for use inside a search.
+
+SciPy's frozen ones take far longer to make than to evaluate, and the log of its Rice density
+underflows. ``frozen`` gives the SciPy distribution at an RMS level, which is what users get.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from doublehoyt._checks import Values
+
+DB_PER_NEPER = 20 / math.log(10)
+_LARGEST_EXPONENT = 600.0
+
+
+class Rice:
+    def __init__(self, k: Values) -> None:
+        self._k = k
+
+    def logpdf(self, r: Values) -> Values:
+        z, line_of_sight = r * np.sqrt(1 + self._k), np.sqrt(self._k)
+        bessel = special.i0e(2 * z * line_of_sight)
+        return np.log(2 * (1 + self._k) * r * bessel) - (z - line_of_sight) ** 2
+
+    def cdf(self, r: Values) -> Values:
+        # The CDF is 1 to rounding from here on, and chndtr fails far beyond.
+        z = np.minimum(r * np.sqrt(1 + self._k), np.sqrt(self._k) + 7)
+        return special.chndtr(2 * z**2, 2, 2 * self._k)
+
+    def frozen(self, rms: float) -> Any:
+        return stats.rice(math.sqrt(2 * self._k), scale=rms / math.sqrt(2 + 2 * self._k))
+
+
+class Nakagami:
+    def __init__(self, m: Values) -> None:
+        self._m = m
+
+    def logpdf(self, r: Values) -> Values:
+        m = self._m
+        return np.log(2 / r) + m * (np.log(m) + 2 * np.log(r) - r**2) - special.gammaln(m)
+
+    def cdf(self, r: Values) -> Values:
+        return special.gammainc(self._m, self._m * r**2)
+
+    def frozen(self, rms: float) -> Any:
+        return stats.nakagami(self._m, scale=rms)
+
+
+class Weibull:
+    def __init__(self, shape: Values) -> None:
+        self._shape = shape
+        self._log_scale = -0.5 * special.gammaln(1 + 2 / shape)
+
+    def _exponent(self, r: Values) -> Values:
+        return np.minimum(self._shape * (np.log(r) - self._log_scale), _LARGEST_EXPONENT)
+
+    def logpdf(self, r: Values) -> Values:
+        exponent = self._exponent(r)
+        return np.log(self._shape / r) + exponent - np.exp(exponent)
+
+    def cdf(self, r: Values) -> Values:
+        return -np.expm1(-np.exp(self._exponent(r)))
+
+    def frozen(self, rms: float) -> Any:
+        return stats.weibull_min(self._shape, scale=rms * math.exp(self._log_scale))
+
+
+class Lognormal:
+    def __init__(self, sigma_db: Values) -> None:
+        self._sigma = sigma_db / DB_PER_NEPER
+
+    def _score(self, r: Values) -> Values:
+        return np.log(r) / self._sigma + self._sigma
+
+    def logpdf(self, r: Values) -> Values:
+        return -0.5 * self._score(r) ** 2 - np.log(math.sqrt(2 * math.pi) * self._sigma * r)
+
+    def cdf(self, r: Values) -> Values:
+        return special.ndtr(self._score(r))
+
+    def frozen(self, rms: float) -> Any:
+        return stats.lognorm(self._sigma, scale=rms * math.exp(-(self._sigma**2)))

@@ -1,0 +1,132 @@
+"""Doppler frequencies from crossing rates, with intervals.
+
+The rates are proportional to the hypotenuse of the two frequencies, and depend only weakly on the
+angle that splits it between the hops. Model and trace are compared at equal probability, not at
+equal level, which takes out the error of the fitted power.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import interpolate, special
+
+from doublehoyt.fitting.crossings import Crossings
+from doublehoyt.fitting.models import Model
+
+_NODE_ANGLES = np.pi / 4 * (1 - np.cos(np.linspace(0, np.pi, 17)))
+_ANGLES = np.linspace(0, np.pi / 2, 361)
+# No trace follows a model's crossing rates more closely than this, at one level and at all.
+_LEVEL_ERROR, _COMMON_ERROR = 0.01, 0.005
+
+
+class Dopplers(NamedTuple):
+    values: dict[str, float]
+    intervals: dict[str, tuple[float, float]]
+    notes: list[str]
+
+
+class _Match(NamedTuple):
+    """For one shape and each angle, the best log hypotenuse and its chi-square."""
+
+    log_total: np.ndarray
+    chi_square: np.ndarray
+    variance: float
+
+
+def fit_dopplers(
+    model: Model, points: Sequence[np.ndarray], crossings: Crossings, sample_rate: float
+) -> Dopplers:
+    """The frequencies at the first point, with intervals that allow for the shapes of all."""
+    matches = [_match(model, point, crossings) for point in points]
+    terms, levels = crossings.rate_terms.shape
+    freedom = max(levels - len(model.dopplers), 1)
+    misfit = min(match.chi_square.min() for match in matches) / freedom
+    critical = special.fdtri(1, terms, 0.95) * max(misfit, 1)
+
+    shares = _shares(model, _ANGLES)
+    if model.name == "double-rayleigh":
+        shares = np.sort(shares, axis=0)  # the hops are alike, so the slower goes first
+    lows, highs, totals = [], [], []
+    for match in matches:
+        slack = critical - (match.chi_square - match.chi_square.min())
+        inside = slack >= 0
+        margin = np.sqrt(slack[inside] * match.variance)
+        ends = sample_rate * np.exp(match.log_total[inside] + [-margin, margin])
+        lows.append((shares[:, inside] * ends[0]).min(axis=1))
+        highs.append((shares[:, inside] * ends[1]).max(axis=1))
+        totals += [ends.min(), ends.max()]
+    low, high = np.min(lows, axis=0), np.max(highs, axis=0)
+
+    # The best angle jumps to an end when the data hardly tells; the median of the likelihood stays.
+    alike = model.cascaded and math.isclose(
+        model.at(points[0]).q1, model.at(points[0]).q2, abs_tol=1e-3
+    )
+    chi_square = matches[0].chi_square[: len(_ANGLES) // 2 + 1 if alike else None]
+    excess = chi_square - chi_square.min()
+    weights = np.cumsum(np.exp(-excess / (2 * max(misfit, 1))) * (excess <= critical))
+    chosen = np.searchsorted(weights, weights[-1] / 2)
+    total = sample_rate * math.exp(matches[0].log_total[chosen])
+    values = dict(zip(model.dopplers, (total * shares[:, chosen]).tolist(), strict=True))
+
+    if crossings.fault:
+        note = (
+            f"The Doppler frequency cannot be measured: {crossings.fault}. The value shown only "
+            "restates the crossings that were counted, and the channel is left without it."
+        )
+        return Dopplers(values, dict.fromkeys(values, (0.0, math.inf)), [note])
+    notes = []
+    if crossings.stride > 1:
+        notes.append(
+            f"Crossings were counted between samples {crossings.stride} apart, since noise or "
+            "repeated readings disturb closer ones."
+        )
+    if misfit * freedom > special.chdtri(freedom, 1e-4):
+        notes.append(
+            "The crossing rates do not vary with the level as this model predicts, so its Doppler "
+            "frequency is only a rough one."
+        )
+    if model.cascaded and (high - low).max() > 0.25 * total:
+        notes.append(
+            f"The crossing rates fix the root of doppler1² + doppler2², {total:.3g} Hz "
+            f"({min(totals):.3g} to {max(totals):.3g}), but hardly how it divides between the hops."
+        )
+    ends_by_name = zip(values, low.tolist(), high.tolist(), strict=True)
+    return Dopplers(values, {name: (a, b) for name, a, b in ends_by_name}, notes)
+
+
+def _shares(model: Model, angles: np.ndarray) -> np.ndarray:
+    """Each hop's frequency, by row, for a hypotenuse of 1."""
+    if not model.cascaded:
+        return np.ones((1, 1))
+    return np.array([np.sin(angles), np.sin(np.pi / 2 - angles)])
+
+
+def _match(model: Model, point: np.ndarray, crossings: Crossings) -> _Match:
+    """Generalized least squares on the log rates."""
+    shares = _shares(model, _NODE_ANGLES)
+    probabilities = crossings.probabilities
+    step = 0.01 * probabilities * (1 - probabilities)
+    levels, nearby = model.at(point).ppf([probabilities, probabilities + step])
+    moving = model.at(point, **dict(zip(model.dopplers, shares[:, :, None], strict=True)))
+    expected = np.log(moving.lcr(levels))
+    middle = len(expected) // 2
+    typical = model.at(point, **dict(zip(model.dopplers, shares[:, middle], strict=True)))
+    slopes = (np.log(typical.lcr(nearby)) - expected[middle]) / step
+    if len(expected) > 1:
+        expected = interpolate.CubicSpline(_NODE_ANGLES, expected)(_ANGLES)
+
+    errors = crossings.rate_terms - slopes * crossings.probability_terms
+    sampled = errors.T @ errors / len(errors)
+    # A covariance from few terms has directions that look quieter than they are.
+    covariance = sampled + np.diag(sampled.diagonal() * 2 * len(levels) / len(errors))
+    covariance += np.outer(crossings.doubts, crossings.doubts) + _COMMON_ERROR**2
+    covariance += np.diag(crossings.doubts**2 + _LEVEL_ERROR**2)
+    weights = np.linalg.inv(covariance)
+    residuals = np.log(crossings.rates) - expected
+    log_total = residuals @ weights.sum(axis=1) / weights.sum()
+    residuals -= log_total[:, None]
+    return _Match(log_total, np.sum(residuals @ weights * residuals, axis=1), 1 / weights.sum())

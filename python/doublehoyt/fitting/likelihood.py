@@ -1,0 +1,182 @@
+"""The likelihood of readings under a model, its maximum and its profiles."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from doublehoyt.fitting.models import Model
+from doublehoyt.fitting.profile import interval_end
+from doublehoyt.fitting.readings import Readings, Weighted
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_LOG_LEVEL_BOUNDS = (-150.0, 150.0)
+_LEAST_LOG = -1e200
+_SEARCHES = 3
+
+
+def log_likelihood(model: Model, points: np.ndarray, data: Weighted) -> np.ndarray:
+    """For each row of ``points``, the log likelihood, with densities taken per log level."""
+    columns = points.T[:, :, None]
+    unit, level = model.at(columns), columns[-1]
+    total = np.zeros(len(points))
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        if len(data.points):
+            total += _log_density(unit, data.points - level) @ data.point_counts
+        if len(data.low):
+            total += _log_probability(model, points, data) @ data.interval_counts
+    return total
+
+
+def _log_density(unit: Any, logs: np.ndarray) -> np.ndarray:
+    return np.fmax(unit.logpdf(np.exp(logs)) + logs, _LEAST_LOG)
+
+
+def _log_probability(model: Model, points: np.ndarray, data: Weighted) -> np.ndarray:
+    columns = points.T[:, :, None]
+    low, high = data.low - columns[-1], data.high - columns[-1]
+    lower, upper = model.at(columns).cdf(np.exp([low, high]))
+    logs = np.log(np.fmax(upper - lower, np.finfo(float).tiny))
+    # Far out in a tail the difference cancels or underflows; there the density is integrated.
+    rows, cells = np.nonzero(~(upper - lower > 1e-6 * upper + 1e-290) & np.isfinite(high - low))
+    if len(rows):
+        half = (high - low)[rows, cells, None] / 2
+        nodes = low[rows, cells, None] + half * (1 + _NODES)
+        density = _log_density(model.at(columns[:, rows]), nodes) + np.log(half * _WEIGHTS)
+        logs[rows, cells] = np.logaddexp.reduce(density, axis=1)
+    return logs
+
+
+class Likelihood:
+    """A model's likelihood, scaled to the effective samples. Making it finds its maximum.
+
+    Attributes
+    ----------
+    best
+        The point of greatest likelihood, with ``q1 <= q2``.
+    loglik
+        The log likelihood there of all the samples, unscaled, with densities per amplitude.
+    """
+
+    def __init__(self, model: Model, readings: Readings, effective_samples: float) -> None:
+        self._model, self._size, self._effective = model, readings.size, effective_samples
+        self._data = readings.condensed()
+        self._bounds = np.array([*(shape.bounds for shape in model.shapes), _LOG_LEVEL_BOUNDS])
+        # The change in each coordinate that costs about one unit of log likelihood per sample.
+        self._units = np.ones(model.size)
+
+        found = []
+        for start in self._starts(readings):
+            self._rescale(start)
+            found.append(self._minimum(start, self._bounds, self._data))
+        best = min(found, key=lambda result: result[1])[0]
+        self._rescale(best)
+        best = self._minimum(best, self._bounds, readings.condensed(8), tolerance=1e-10)[0]
+        self.best = self._ordered(best)
+        self._least = self._costs(self.best[None], self._data)[0]
+
+        data = readings.exact()
+        per_amplitude = (data.points + readings.log_unit) @ data.point_counts
+        self.loglik = float(log_likelihood(model, self.best[None], data)[0] - per_amplitude)
+
+    def _costs(self, points: np.ndarray, data: Weighted) -> np.ndarray:
+        return -log_likelihood(self._model, points, data) / self._size
+
+    def _ordered(self, point: np.ndarray) -> np.ndarray:
+        """The hops can be swapped; the one with the larger coordinate, or smaller q, goes first."""
+        return np.r_[np.sort(point[:-1])[::-1], point[-1]]
+
+    def _starts(self, readings: Readings) -> np.ndarray:
+        """The most likely of the model's starting shapes, each at the best of a few levels."""
+        mean, spread = readings.mean, readings.spread
+        log_rms = special.logsumexp(2 * readings.values, b=readings.counts / readings.size) / 2
+        levels = (log_rms, mean + spread**2, mean + spread / 2)
+        grid = np.array([[*x, level] for x in self._model.starts(spread) for level in levels])
+        grid = np.clip(grid, *self._bounds.T)
+        costs = self._costs(grid, self._data).reshape(-1, len(levels))
+        chosen = np.argsort(costs.min(axis=1))[:_SEARCHES]
+        return grid[chosen * len(levels) + costs.argmin(axis=1)[chosen]]
+
+    def _derivatives(
+        self, point: np.ndarray, axes: np.ndarray, data: Weighted
+    ) -> tuple[float, np.ndarray, np.ndarray]:
+        """The cost with its slope and curvature along each axis, from one broadcast call."""
+        step = 1e-5 * self._units[axes]
+        low, high = self._bounds[axes].T
+        # Two offsets on either side of the point, or on the one side that is within bounds.
+        first = np.where(point[axes] + step > high, -2 * step, step)
+        second = np.where(point[axes] - step < low, 2 * step, -step)
+        stencil = np.tile(point, (1 + 2 * len(axes), 1))
+        stencil[np.arange(1, len(stencil)), np.tile(axes, 2)] += np.r_[first, second]
+        costs = self._costs(stencil, data)
+        slopes = (costs[1:] - costs[0]).reshape(2, -1) / (first, second)
+        curvature = 2 * (slopes[0] - slopes[1]) / (first - second)
+        return costs[0], slopes[0] - curvature * first / 2, curvature
+
+    def _rescale(self, point: np.ndarray) -> None:
+        curvature = self._derivatives(point, np.arange(len(point)), self._data)[2]
+        self._units = 1 / np.sqrt(np.clip(np.abs(curvature), 1, 1e8))
+
+    def _minimum(
+        self, start: np.ndarray, bounds: np.ndarray, data: Weighted, tolerance: float = 1e-4
+    ) -> tuple[np.ndarray, float]:
+        """The least cost within ``bounds``, to about ``tolerance`` in deviance, and its point."""
+        start = np.clip(start, *bounds.T)
+        axes = np.flatnonzero(bounds[:, 0] < bounds[:, 1])
+        if not len(axes):
+            return start, self._costs(start[None], data)[0]
+        # The search works in standard errors and in deviance from the start.
+        scale = self._units[axes] / math.sqrt(self._effective)
+        seen: list[tuple[np.ndarray, float]] = []
+
+        def objective(offset: np.ndarray) -> tuple[float, np.ndarray]:
+            point = start.copy()
+            point[axes] = np.clip(start[axes] + offset * scale, *bounds[axes].T)
+            cost, slope, _ = self._derivatives(point, axes, data)
+            seen.append((point, cost))
+            # A step into an exponential tail would overflow the line search, so rises are tamed.
+            rise = max(cost - seen[0][1], 0)
+            tamed = min(cost - seen[0][1], 0) + math.log1p(rise)
+            return self._effective * tamed, self._effective * slope * scale / (1 + rise)
+
+        optimize.minimize(
+            objective,
+            np.zeros(len(axes)),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=(bounds[axes] - start[axes, None]) / scale[:, None],
+            options={"ftol": 1e-12, "gtol": math.sqrt(tolerance) / 10, "maxfun": 200, "maxls": 12},
+        )
+        return min(seen, key=lambda result: result[1])
+
+    def constrained(self, index: int, value: float, start: np.ndarray) -> tuple[np.ndarray, float]:
+        """The best point with one coordinate fixed, and its deviance."""
+        bounds = self._bounds.copy()
+        bounds[index] = value
+        if self._model.size == 3 and index < 2:
+            bounds[1 - index, 1 - index] = value  # keeps q1 <= q2
+        elif self._model.size == 3 and start[0] - start[1] < 0.05 * start[0]:
+            start = start * [1.05, 0.95, 1]  # by symmetry a search would never leave q1 = q2
+        point, cost = self._minimum(start, bounds, self._data, tolerance=1e-3)
+        return self._ordered(point), 2 * self._effective * (cost - self._least)
+
+    def interval_ends(self, index: int, critical: float) -> list[np.ndarray]:
+        """The two points at which the profile of a coordinate leaves the confidence region."""
+
+        def constrained(value: float, start: np.ndarray) -> tuple[np.ndarray, float]:
+            return self.constrained(index, value, start)
+
+        step = self._units[index] * math.sqrt(critical / self._effective)
+        ends = [
+            interval_end(constrained, self.best, index, bound, step, critical)
+            for bound in self._bounds[index]
+        ]
+        # The deepest few fades make the likelihood bumpy near q = 0, so that end is tried too.
+        if self._model.dopplers and index < len(self._model.shapes) and 0.7 < ends[1][index] < 1:
+            point, deviance = constrained(1.0, ends[1])
+            if deviance <= critical:
+                ends[1] = point
+        return ends
