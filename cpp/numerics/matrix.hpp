@@ -9,9 +9,8 @@
 
 namespace doublehoyt {
 
-// The patch of a product whose sums stay in registers.
-inline constexpr int kPatchRows = kLanes == 8 ? 8 : 4;
-inline constexpr int kPatchColumns = 2 * kLanes;
+// The vectors of sums that fit in registers beside their operands.
+inline constexpr int kRegisterSums = kLanes == 8 ? 16 : 8;
 
 // Doubles that start on a cache line and are not initialised.
 class AlignedArray {
@@ -42,39 +41,34 @@ struct Rows {
   }
 };
 
-// out[i][j] = sum over k < depth of a[k][i] b[k][j], for i < Height and j < kPatchColumns.
-template <int Height>
+// out[i][j] = sum over k < depth of a[k][i] b[k][j], for i < Height and j < Width.
+template <int Height, int Width>
 [[gnu::always_inline]] inline void multiply_patch(Rows<const double> a, Rows<const double> b,
                                                   int depth, Rows<double> out) {
-  Vec left[Height], right[Height];
-#pragma GCC unroll 8
-  for (int i = 0; i < Height; ++i) left[i] = right[i] = Vec{};
+  constexpr int kVectors = Width / kLanes, kSums = Height * kVectors;
+  Vec sums[kSums];
+#pragma GCC unroll 32
+  for (int s = 0; s < kSums; ++s) sums[s] = Vec{};
+#pragma GCC unroll 2
   for (int k = 0; k < depth; ++k) {
-    const Vec b_left = load(b[k]), b_right = load(b[k] + kLanes);
-#pragma GCC unroll 8
-    for (int i = 0; i < Height; ++i) {
-      const Vec factor = splat(a[k][i]);
-      left[i] += factor * b_left;
-      right[i] += factor * b_right;
-    }
+#pragma GCC unroll 32
+    for (int s = 0; s < kSums; ++s)
+      sums[s] += splat(a[k][s / kVectors]) * load(b[k] + s % kVectors * kLanes);
   }
-#pragma GCC unroll 8
-  for (int i = 0; i < Height; ++i) {
-    store(out[i], left[i]);
-    store(out[i] + kLanes, right[i]);
-  }
+#pragma GCC unroll 32
+  for (int s = 0; s < kSums; ++s) store(out[s / kVectors] + s % kVectors * kLanes, sums[s]);
 }
 
 // The same for any height.
-template <int Height = kPatchRows>
+template <int Width, int Height = kRegisterSums * kLanes / Width>
 inline void multiply_strip(Rows<const double> a, Rows<const double> b, int depth, int height,
                            Rows<double> out) {
   int row = 0;
   for (; row + Height <= height; row += Height)
-    multiply_patch<Height>(a.from(0, row), b, depth, out.from(row, 0));
+    multiply_patch<Height, Width>(a.from(0, row), b, depth, out.from(row, 0));
   if constexpr (Height > 1) {
     if (row < height)
-      multiply_strip<Height - 1>(a.from(0, row), b, depth, height - row, out.from(row, 0));
+      multiply_strip<Width, Height - 1>(a.from(0, row), b, depth, height - row, out.from(row, 0));
   }
 }
 

@@ -203,9 +203,10 @@ void Expansion::weights(std::uint64_t start, double* out, double* scratch) const
     const int earlier_terms = parity * terms(kEven);
     const Rows<const double> projection{projection_.data() + earlier_terms * count_, terms(parity)};
     const Rows<const double> phasors{scratch, kTileBlocks};
-    for (int block = 0; block < kTileBlocks; block += kPatchColumns) {
-      multiply_strip(projection, phasors.from(parity * count_, block), count_, terms(parity),
-                     Rows<double>{out, kTileBlocks}.from(earlier_terms, block));
+    for (int block = 0; block < kTileBlocks; block += 2 * kLanes) {
+      multiply_strip<2 * kLanes>(projection, phasors.from(parity * count_, block), count_,
+                                 terms(parity),
+                                 Rows<double>{out, kTileBlocks}.from(earlier_terms, block));
     }
   }
 }

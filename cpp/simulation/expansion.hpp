@@ -20,6 +20,9 @@
 namespace doublehoyt {
 
 inline constexpr int kTileBlocks = 16;  // blocks that are computed together
+// A patch is the blocks, and the times in each, whose sums stay in registers.
+inline constexpr int kPatchRows = 4;
+inline constexpr int kPatchColumns = kRegisterSums * kLanes / kPatchRows;
 
 enum Parity { kEven, kOdd };
 

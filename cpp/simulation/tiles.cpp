@@ -116,10 +116,11 @@ void Tiles::prepare(std::uint64_t tile, double* workspace) const {
       for (int row = c * rows_per_part; row < (c + 1) * rows_per_part; ++row) {
         const char* line = destination + ((block + row) * block_length_ + side) * sample_bytes;
         for (int byte = 0; byte < kPatchColumns * sample_bytes; byte += 64)
-          __builtin_prefetch(line + byte + (parity ? 0 : 48), 1, 2);
+          __builtin_prefetch(line + byte + (parity ? 0 : 48), 1);
       }
-      multiply_patch<kPatchRows>(weights, basis.patch(parity, time), component.terms(parity),
-                                 {patch.parts[c][parity][0], kPatchColumns});
+      multiply_patch<kPatchRows, kPatchColumns>(weights, basis.patch(parity, time),
+                                                component.terms(parity),
+                                                {patch.parts[c][parity][0], kPatchColumns});
       weights = weights.from(component.terms(parity), 0);
     }
   }
