@@ -69,6 +69,10 @@ def run_page(page):
         language, code = block[2], textwrap.dedent(block[3])
         if language in ("python", "pycon"):
             run_python(code, namespace, page, text.count("\n", 0, block.start(3)))
+        elif language == "py":  # a whole script, which needs a file and a process of its own
+            Path("script").mkdir(exist_ok=True)
+            Path("script/example.py").write_text(code, "utf-8")
+            subprocess.run([sys.executable, "example.py"], cwd="script", check=True)
         elif language in ("sh", "bash", "console"):
             run_commands(code)
 

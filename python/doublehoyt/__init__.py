@@ -12,6 +12,7 @@ from doublehoyt.runtime import __version__, info, set_num_threads
 from doublehoyt.snr import Capacity, Snr
 
 if TYPE_CHECKING:
+    from doublehoyt._sweep import sweep
     from doublehoyt.curves import Curves
     from doublehoyt.fitting.curves import fit_curves
     from doublehoyt.fitting.results import CurveFit, Fit, Ranking
@@ -37,6 +38,7 @@ _LAZY_NAMES: dict[str, str] = {
     "fit": "fitting.samples",
     "fit_curves": "fitting.curves",
     "simulate_link": "link_simulation",
+    "sweep": "_sweep",
 }
 _LAZY_MODULES = ("plot", "reference")
 
@@ -65,6 +67,7 @@ __all__ = [
     "sep",
     "set_num_threads",
     "simulate_link",
+    "sweep",
 ]
 
 
