@@ -83,6 +83,14 @@ def fit_curves(
     best, *others = problem.minima()
     region = [problem.parameters(point, log_unit) for point in problem.region(best, others)]
     parameters, intervals = region[0], intervals_from(region)
+    if (
+        "q1" in intervals
+        and "doppler1" in intervals
+        and intervals["q1"][1] >= intervals.get("q2", (1,))[0]
+    ):
+        # With q1 = q2 among the fits, either frequency may belong to either hop.
+        ends = intervals["doppler1"] + intervals["doppler2"]
+        intervals["doppler1"] = intervals["doppler2"] = min(ends), max(ends)
 
     errors = {name: math.sqrt(np.mean(part**2)) for name, part in problem.errors(best).items()}
     notes = unresolved_q_notes(intervals)
@@ -184,7 +192,7 @@ class _Problem:
         point, size = point.copy(), self._model.size
         if size == 3 and point[0] < point[1]:
             point[:2], point[size:] = point[1::-1].copy(), point[: size - 1 : -1].copy()
-        if self._model.name == "double-rayleigh" or (size == 3 and point[0] - point[1] < 1e-6):
+        if self._model.has_like_hops(point, 1e-5):
             point[size:].sort()
         return point
 
@@ -210,6 +218,10 @@ class _Problem:
         for angle in _START_ANGLES[: max(len(self._dopplers), 1)]:
             starts = sorted((self._start(x, level, angle) for x in shapes), key=self._cost)
             ends += [self._minimum(start, self._bounds, 1e-10) for start in starts[:_SEARCHES]]
+        if len(self._dopplers) == 2:
+            swapped = min(ends, key=self._cost).copy()
+            swapped[-2:] = swapped[-1], swapped[-2]
+            ends.append(self._minimum(swapped, self._bounds, 1e-10))
         return sorted(map(self._ordered, ends), key=self._cost)
 
     def region(self, best: np.ndarray, others: list[np.ndarray]) -> list[np.ndarray]:

@@ -62,9 +62,7 @@ def fit_dopplers(
     low, high = np.min(lows, axis=0), np.max(highs, axis=0)
 
     # The best angle jumps to an end when the data hardly tells; the median of the likelihood stays.
-    alike = model.cascaded and math.isclose(
-        model.at(points[0]).q1, model.at(points[0]).q2, abs_tol=1e-3
-    )
+    alike = model.has_like_hops(points[0], 1e-3)
     chi_square = matches[0].chi_square[: len(_ANGLES) // 2 + 1 if alike else None]
     excess = chi_square - chi_square.min()
     weights = np.cumsum(np.exp(-excess / (2 * max(misfit, 1))) * (excess <= critical))

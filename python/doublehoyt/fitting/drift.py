@@ -19,10 +19,12 @@ _STEADY_SHARE, _LARGEST_SHARE = 0.1, 0.36
 
 
 class Drift(NamedTuple):
-    """The drift's RMS in dB, or None if the trace is too short to tell, and a window for it."""
-
     rms_db: float | None
+    """None if the trace is too short to tell."""
     window: int
+    """The samples over which to remove it."""
+    periods: float
+    """The periods of the fading beneath it."""
 
 
 def find_drift(readings: Readings) -> Drift | None:
@@ -31,7 +33,7 @@ def find_drift(readings: Readings) -> Drift | None:
     size, period = readings.size, _fading_period(levels)
     periods = size / period
     if periods < _FEWEST_PERIODS:
-        return Drift(None, _rounded(size / 10))
+        return Drift(None, _rounded(size / 10), periods)
 
     starts = batch_starts(size, min(size, int(4 * periods)))
     # Term k makes k / 2 cycles in the trace, and adds power[k - 1] to the variance in dB².
@@ -60,7 +62,7 @@ def find_drift(readings: Readings) -> Drift | None:
     # A long window misses some drift, and a short one takes some fading for drift.
     cycles = np.arange(1, terms + 1) / (2 * size)
     errors = [drift @ (1 - np.sinc(w * cycles)) ** 2 + fading * size / w for w in windows]
-    return Drift(math.sqrt(drift.sum()), _rounded(windows[np.argmin(errors)]))
+    return Drift(math.sqrt(drift.sum()), _rounded(windows[np.argmin(errors)]), periods)
 
 
 def _fading_period(levels: np.ndarray) -> float:

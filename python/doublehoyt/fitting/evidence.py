@@ -25,7 +25,8 @@ class Evidence:
         effective, self.critical_deviance, correlated = information(self.readings)
 
         self.notes = []
-        if drift := correlated and find_drift(self.readings):
+        drift = find_drift(self.readings) if correlated else None
+        if drift:
             self.notes.append(_drift_note(drift))
         self.drift_unchecked = correlated and not drift and effective < _FEW_EFFECTIVE_SAMPLES
         if trace is not data:
@@ -39,12 +40,15 @@ class Evidence:
                 "window, if the drift allows one, gives a sharper fit."
             )
             effective = limit
-        if effective < _FEW_EFFECTIVE_SAMPLES:
+        self.effective_samples = float(effective)
+        # Drift leaves so few effective samples that any model would pass. It must not excuse a
+        # misfit, so adequacy is judged by what the fading beneath it is worth, at the least.
+        self.samples_for_adequacy = max(effective, drift.periods / 2 if drift else 0)
+        if self.samples_for_adequacy < _FEW_EFFECTIVE_SAMPLES:
             self.notes.append(
                 f"With only {effective:.0f} effective samples, a model can be well off the data "
                 "and still count as adequate."
             )
-        self.effective_samples = float(effective)
 
     @functools.cached_property
     def crossings(self) -> Crossings | None:

@@ -52,6 +52,10 @@ class Model(NamedTuple):
         """The distribution of unit power with the shape of ``point``."""
         return self.unit(*self.values(point), **dopplers)
 
+    def has_like_hops(self, point: np.ndarray, tolerance: float) -> bool:
+        """Whether there are two hops with the same q, so that their order means nothing."""
+        return self.cascaded and bool(abs((unit := self.at(point)).q1 - unit.q2) < tolerance)
+
     def parameters(self, point: np.ndarray, log_unit: float) -> dict[str, float]:
         """The public parameters of a point whose level is relative to ``exp(log_unit)``."""
         named = {s.name: float(v) for s, v in zip(self.shapes, self.values(point), strict=True)}

@@ -40,8 +40,6 @@ class Readings:
         The interval that each value stands for; both are the value where it is exact.
     below
         The number of samples up to and including each value.
-    edges
-        For each value, the level that separates the samples counted in ``below`` from the rest.
     blur
         Half the rounding step, where rounded readings have since been moved off their grid.
     """
@@ -94,7 +92,6 @@ class Readings:
             half = step_db / DB_PER_NEPER / 2
             self.low -= half
             self.high += half
-            # Rounding error can split one reading into close neighbours.
             steps = self.values / (2 * half)
             if np.abs(steps - np.rint(steps)).max() > 0.05:
                 self.blur = half
@@ -108,7 +105,6 @@ class Readings:
                 f"The amplitudes are rounded to steps of {step * np.exp(self.log_unit):.3g}, and "
                 "were fitted as intervals."
             )
-        self.edges = (self.values if self.blur else self.high).copy()
 
     def _open_ends(self, zeros: int) -> None:
         """Turn zeros, and piles at the lowest and the highest reading, into one-sided intervals."""
@@ -116,13 +112,11 @@ class Readings:
             self.low[0] = -np.inf
             self._note_pile(0, "lowest", "a receiver's floor", "lower")
         if self._is_pile(self.counts[::-1]):
-            self.high[-1] = self.edges[-1] = np.inf
+            self.high[-1] = np.inf
             self._note_pile(-1, "highest", "clipping", "higher")
         if zeros:
             limit = self.low[0] - 1e-9
-            self.values, self.high, self.edges = (
-                np.r_[limit, rest] for rest in (self.values, self.high, self.edges)
-            )
+            self.values, self.high = np.r_[limit, self.values], np.r_[limit, self.high]
             self.low, self.counts = np.r_[-np.inf, self.low], np.r_[zeros, self.counts]
             self.notes.append(
                 f"Samples that are zero ({zeros} of {self.size}) were fitted as fades to below "

@@ -100,7 +100,7 @@ def _fit(model: Model, evidence: Evidence) -> Fit:
     parameters = model.parameters(best, readings.log_unit)
     intervals = intervals_from([model.parameters(point, readings.log_unit) for point in region])
     channel = model.channel(parameters)
-    ks, adequate = goodness(model, best, readings, effective)
+    ks, adequate = goodness(model, best, readings, evidence.samples_for_adequacy)
 
     notes = list(evidence.notes)
     if not adequate:

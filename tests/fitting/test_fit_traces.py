@@ -1,0 +1,204 @@
+"""Fits to correlated traces: effective samples, verdicts, drift and Doppler frequencies."""
+
+import re
+
+import numpy as np
+import pytest
+from scipy import signal, stats
+
+import doublehoyt as dh
+
+RAYLEIGH = dh.Hoyt(1, doppler=20)
+
+
+def simulated(channel, sample_rate, n, seed=1):
+    return dh.Trace(dh.Simulator(channel, sample_rate, seed=seed).generate(n), sample_rate)
+
+
+def drifts(fit):
+    return any("local mean" in note for note in fit.notes)
+
+
+def covers(fit, channel):
+    return all(low <= getattr(channel, name) <= high for name, (low, high) in fit.intervals.items())
+
+
+@pytest.mark.parametrize(
+    ("model", "source", "n"),
+    [
+        ("double-hoyt", dh.DoubleHoyt(0.2, 0.4), 100_000),
+        ("double-hoyt", dh.DoubleHoyt(0, 0), 20_000),
+        ("hoyt-rayleigh", dh.DoubleHoyt(0.3, 1), 20_000),
+        ("double-rayleigh", dh.DoubleHoyt(1, 1), 20_000),
+        ("double-rayleigh", dh.DoubleHoyt(0.9, 0.95), 20_000),
+        ("hoyt", dh.Hoyt(0.4), 20_000),
+        ("hoyt", dh.Hoyt(0), 20_000),
+        ("rayleigh", dh.Hoyt(1), 20_000),
+        ("rice", stats.rice(2.5), 20_000),
+        ("nakagami", stats.nakagami(2), 20_000),
+        ("weibull", stats.weibull_min(1.4), 20_000),
+        ("lognormal", stats.lognorm(0.5), 20_000),
+    ],
+)
+def test_the_simplest_true_model_wins_on_independent_draws(model, source, n):
+    ranking = dh.compare(source.rvs(n, random_state=1))
+    assert ranking.best == next(iter(ranking.fits)) == model
+    assert len(ranking.fits) == 9
+    assert not any(map(drifts, ranking.fits.values()))
+
+
+@pytest.mark.parametrize(
+    ("model", "channel"),
+    [
+        ("double-hoyt", dh.DoubleHoyt(0.1, 0.3, doppler1=20, doppler2=30)),
+        ("hoyt-rayleigh", dh.DoubleHoyt(0.2, 1, doppler1=30, doppler2=10)),
+        ("double-rayleigh", dh.DoubleHoyt(1, 1, doppler1=20, doppler2=30)),
+        ("hoyt", dh.Hoyt(0.3, omega=1e-9, doppler=20)),
+        ("rayleigh", RAYLEIGH),
+    ],
+)
+def test_the_true_model_wins_and_is_covered_on_simulated_runs(model, channel):
+    ranking = dh.compare(simulated(channel, 800, 300_000))
+    assert ranking.best == model
+    assert covers(ranking.fits[model], channel)
+    assert not any(map(drifts, ranking.fits.values()))
+
+
+def test_no_model_is_best_for_a_mixture():
+    rng = np.random.default_rng(2)
+    ranking = dh.compare(rng.rayleigh(size=5000) * rng.choice([1, 30], 5000))
+    assert ranking.best is None
+    assert not any(fit.adequate for fit in ranking.fits.values())
+    assert "No model is adequate" in str(ranking)
+
+
+def test_close_rivals_are_named():
+    ranking = dh.compare(stats.rice(2.5).rvs(150, random_state=3))
+    assert re.search("does not clearly favour.*(rice|weibull)", ranking.notes[-1])
+
+
+def test_repeating_samples_adds_no_information():
+    r = dh.Hoyt(0.4).rvs(3000, rng=4)
+    once, repeated = dh.fit(r, "hoyt"), dh.fit(np.repeat(r, 20), "hoyt")
+    assert 0.6 < repeated.effective_samples / len(r) < 1.1
+    assert 0.95 < np.ptp(repeated.intervals["q"]) / np.ptp(once.intervals["q"]) < 1.4
+    assert repeated.adequate
+    assert repeated.aic == pytest.approx(4 - 2 * once.loglik * repeated.effective_samples / len(r))
+
+
+def test_intervals_cover_on_correlated_traces():
+    channel = dh.Hoyt(0.5, doppler=20)
+    fits = [dh.fit(simulated(channel, 1000, 10_000, seed), "hoyt") for seed in range(60)]
+    for name in ("q", "omega", "doppler"):
+        ends = np.array([fit.intervals[name] for fit in fits])
+        true = getattr(channel, name)
+        assert np.sum((ends[:, 0] <= true) & (true <= ends[:, 1])) >= 53
+    assert np.median([np.ptp(fit.intervals["doppler"]) for fit in fits]) < 5
+    assert np.median([np.ptp(fit.intervals["omega"]) for fit in fits]) < 0.4
+
+
+def shadowing_db(n, length):
+    pole = np.exp(-1 / length)
+    noise = np.random.default_rng(5).normal(size=2 * n)
+    return 5 * signal.lfilter([np.sqrt(1 - pole**2)], [1, -pole], noise)[n:]
+
+
+@pytest.mark.parametrize(
+    "level_db",
+    [
+        np.linspace(0, -15, 100_000),
+        6 * np.sin(np.arange(100_000) / 3000),
+        shadowing_db(100_000, 8000),
+    ],
+    ids=["path loss", "swell", "shadowing"],
+)
+def test_drift_is_noted_with_a_window_that_cures_it(level_db):
+    trace = dh.Trace(simulated(RAYLEIGH, 500, 100_000).envelope * 10 ** (level_db / 20))
+    ranking = dh.compare(trace)
+    assert drifts(ranking)
+    assert all(map(drifts, ranking.fits.values()))
+    assert not ranking.fits["rayleigh"].adequate
+    window = int(re.search(r"remove_local_mean\((\d+)\)", ranking.notes[0])[1])
+    levelled = dh.compare(trace.remove_local_mean(window))
+    assert levelled.best == "rayleigh"
+    assert not drifts(levelled)
+
+
+def test_drift_is_noted_under_shallow_fading_and_in_whole_db():
+    level_db = 5 * np.sin(np.arange(20_000) / 150)
+    assert drifts(dh.fit(stats.rice(8).rvs(20_000, random_state=6) * 10 ** (level_db / 20), "rice"))
+    rssi = np.round(20 * np.log10(RAYLEIGH.rvs(400, rng=7)) - np.linspace(60, 80, 400))
+    assert drifts(dh.fit(10 ** (rssi / 20), "double-rayleigh"))
+
+
+def test_a_trace_of_a_few_fades_cannot_rule_out_drift():
+    fit = dh.fit(simulated(RAYLEIGH, 5000, 1000), "rayleigh")
+    assert drifts(fit)
+    assert fit.effective_samples < 30
+
+
+def test_a_slow_hop_is_not_taken_for_drift():
+    channel = dh.DoubleHoyt(0.5, 1, doppler1=5, doppler2=50)
+    assert not drifts(dh.fit(simulated(channel, 1000, 200_000), "double-rayleigh"))
+
+
+def test_a_short_window_does_not_turn_rayleigh_into_rice():
+    ranking = dh.compare(dh.Trace(RAYLEIGH.rvs(200_000, rng=8)).remove_local_mean(30))
+    assert ranking.best == "rayleigh"
+    assert "Levelling over 30 samples" in ranking.notes[0]
+
+
+@pytest.mark.parametrize("hertz", [(5, 40), (40, 5)])
+def test_each_frequency_goes_with_its_hop(hertz):
+    channel = dh.DoubleHoyt(0.8, 0.1, doppler1=hertz[1], doppler2=hertz[0])
+    fit = dh.fit(simulated(channel, 4000, 2_000_000))
+    assert covers(fit, dh.DoubleHoyt(0.1, 0.8, doppler1=hertz[0], doppler2=hertz[1]))
+    slow, fast = sorted(["doppler1", "doppler2"], reverse=hertz[0] > hertz[1])
+    assert fit.intervals[slow][1] < fit.intervals[fast][0]
+    levels = channel.level([-20, -10, 0, 5])
+    np.testing.assert_allclose(fit.lcr(levels), channel.lcr(levels), rtol=0.06)
+
+
+@pytest.mark.parametrize("sample_rate", [200, 400, 4000])
+@pytest.mark.parametrize("rounded", [False, True])
+def test_doppler_is_right_at_any_fast_enough_sampling(sample_rate, rounded):
+    r = simulated(RAYLEIGH, sample_rate, 200 * sample_rate).envelope
+    r = 10 ** (np.round(20 * np.log10(r)) / 20) if rounded else r
+    fit = dh.fit(dh.Trace(r, sample_rate), "rayleigh")
+    assert covers(fit, RAYLEIGH)
+    assert fit.intervals["doppler"] == pytest.approx((20, 20), rel=0.06)
+
+
+@pytest.mark.parametrize("sample_rate", [5, 30, 60])
+def test_slow_sampling_gives_no_doppler(sample_rate):
+    fit = dh.fit(simulated(RAYLEIGH, sample_rate, 20_000), "rayleigh")
+    assert fit.intervals["doppler"] == (0, np.inf)
+    assert "too slow" in fit.notes[-1]
+    assert not fit.has_lcr
+    with pytest.raises(ValueError, match="no Doppler frequency"):
+        fit.lcr(1)
+
+
+def test_noise_is_not_counted_as_fading():
+    gains = simulated(RAYLEIGH, 10_000, 400_000).gains
+    noise = np.random.default_rng(9).normal(0, 0.03, (len(gains), 2)) @ [1, 1j]
+    trace = dh.Trace(gains + noise, 10_000)
+    fit = dh.fit(trace, "rayleigh")
+    assert covers(fit, RAYLEIGH)
+    assert fit.intervals["doppler"][1] < 30
+    assert trace.measure([1.0]).lcr[0] > 3 * RAYLEIGH.lcr(1.0)  # what a plain count would give
+    assert "noise" in " ".join(fit.notes)
+
+
+def test_no_crossing_is_counted_across_a_gap():
+    bursts = simulated(RAYLEIGH, 1000, 1_000_000).envelope.reshape(-1, 100)[:, :12].ravel()
+    trace = dh.Trace(bursts, 1000, gaps=np.arange(12, len(bursts), 12))
+    assert dh.fit(trace, "rayleigh").parameters["doppler"] == pytest.approx(20, rel=0.04)
+    apart = dh.fit(dh.Trace(bursts[:1200:12], 1000, gaps=np.arange(1, 100)), "rayleigh")
+    assert "doppler" not in apart.parameters
+
+
+def test_without_a_time_axis_there_is_no_doppler():
+    fit = dh.fit(simulated(RAYLEIGH, 1000, 5000).gains)
+    assert list(fit.parameters) == list(fit.intervals) == ["q1", "q2", "omega"]
+    assert not fit.has_lcr

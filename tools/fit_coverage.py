@@ -1,0 +1,143 @@
+"""Measure by simulation how often the fits' intervals cover, and how often `compare` is right.
+
+    python tools/fit_coverage.py intervals --runs 100
+    python tools/fit_coverage.py verdicts --runs 20 --rows 0 1 2
+
+Each prints a Markdown table of docs/measurements.md. Run k of row i has the seed (i, k).
+"""
+
+import argparse
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import stats
+
+import doublehoyt as dh
+
+
+class Case(NamedTuple):
+    model: str
+    label: str
+    source: Any
+    samples: int
+    sample_rate: float | None = None
+    step_db: float | None = None
+
+    def trace(self, seed: tuple[int, int]) -> dh.Trace:
+        if self.sample_rate:
+            gains = dh.Simulator(self.source, self.sample_rate, seed=seed).generate(self.samples)
+            envelope = np.abs(gains)
+        else:
+            envelope = self.source.rvs(self.samples, random_state=np.random.default_rng(seed))
+        if self.step_db:
+            steps = np.round(20 * np.log10(envelope) / self.step_db)
+            envelope = 10 ** (steps * self.step_db / 20)
+        return dh.Trace(envelope, self.sample_rate)
+
+    def cells(self) -> list[str]:
+        data = f"{self.samples:,} " + (
+            f"at {self.sample_rate:g} Hz" if self.sample_rate else "independent"
+        )
+        rounding = f", {self.step_db:g} dB steps" if self.step_db else ""
+        return [f"`{self.model}` {self.label}".strip(), data + rounding]
+
+
+def double_hoyt(q1: float, q2: float, *data: Any, hertz: Any = (None, None), **more: Any) -> Case:
+    channel = dh.DoubleHoyt(q1, q2, doppler1=hertz[0], doppler2=hertz[1])
+    motion = f"; {hertz[0]}, {hertz[1]} Hz" if hertz[0] else ""
+    return Case("double-hoyt", f"{q1}, {q2}{motion}", channel, *data, **more)
+
+
+def hoyt(q: float, *data: Any, hertz: float | None = None) -> Case:
+    motion = f"; {hertz} Hz" if hertz else ""
+    return Case("hoyt", f"{q}{motion}", dh.Hoyt(q, doppler=hertz), *data)
+
+
+INTERVALS = [
+    double_hoyt(0.3, 0.7, 200),
+    double_hoyt(0.3, 0.7, 20_000),
+    double_hoyt(0, 0, 5000),
+    double_hoyt(0, 1, 5000),
+    double_hoyt(1, 1, 5000),
+    double_hoyt(0.4, 0.4, 20_000),
+    double_hoyt(0.2, 0.5, 20_000, step_db=1),
+    double_hoyt(0.3, 0.7, 50_000, 1000, hertz=(20, 30)),
+    double_hoyt(0, 1, 50_000, 1000, hertz=(40, 10)),
+    double_hoyt(0.4, 0.4, 20_000, 2000, hertz=(20, 30)),
+    double_hoyt(1, 1, 50_000, 500, hertz=(20, 30), step_db=1),
+    hoyt(0, 1000),
+    hoyt(0.5, 50_000, 1000, hertz=20),
+    hoyt(1, 3000, 1000, hertz=20),
+]
+VERDICTS = [
+    double_hoyt(0.2, 0.4, 50_000),
+    double_hoyt(0.2, 0.4, 300_000, 300, hertz=(20, 30)),
+    double_hoyt(0.3, 1, 20_000)._replace(model="hoyt-rayleigh", label="0.3"),
+    double_hoyt(1, 1, 5000)._replace(model="double-rayleigh", label=""),
+    double_hoyt(1, 1, 100_000, 1000, hertz=(20, 30))._replace(
+        model="double-rayleigh", label="20, 30 Hz"
+    ),
+    hoyt(0, 5000),
+    hoyt(0.3, 100_000, 500, hertz=20),
+    hoyt(1, 5000)._replace(model="rayleigh", label=""),
+    hoyt(1, 100_000, 500, hertz=20)._replace(model="rayleigh", label="20 Hz"),
+    Case("rice", "K = 3", stats.rice(6**0.5), 5000),
+    Case("nakagami", "m = 2", stats.nakagami(2), 5000),
+    Case("weibull", "shape 1.4", stats.weibull_min(1.4), 5000),
+    Case("lognormal", "4.3 dB", stats.lognorm(0.5), 5000),
+]
+
+
+def percent(outcomes: list[bool]) -> str:
+    return f"{100 * np.mean(outcomes):.0f}" if outcomes else ""
+
+
+def has_drift_note(notes: list[str]) -> bool:
+    return any("local mean" in note for note in notes)
+
+
+def coverage(case: Case, traces: Iterator[dh.Trace]) -> list[str]:
+    fits = [dh.fit(trace, case.model) for trace in traces]
+    names = {name.replace("1", ""): name for name in fits[0].intervals}
+    cells = []
+    for column in ("q", "q2", "omega", "doppler", "doppler2"):
+        ends = [fit.intervals[names[column]] for fit in fits if column in names]
+        cells.append(percent([a <= getattr(case.source, names[column]) <= b for a, b in ends]))
+    drifts = [has_drift_note(fit.notes) for fit in fits]
+    return [*cells, percent([fit.adequate for fit in fits]), percent(drifts)]
+
+
+def verdicts(_: Case, traces: Iterator[dh.Trace]) -> list[str]:
+    winners = Counter(dh.compare(trace).best for trace in traces)
+    return [", ".join(f"`{name}` {count}" for name, count in winners.most_common())]
+
+
+TABLES = {
+    "intervals": (
+        INTERVALS,
+        coverage,
+        ["`q1`", "`q2`", "`omega`", "`doppler1`", "`doppler2`", "Adequate", "Drift note"],
+    ),
+    "verdicts": (VERDICTS, verdicts, ["`best`, with the number of runs"]),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("table", choices=TABLES)
+    parser.add_argument("--runs", type=int, default=100, help="traces for each row")
+    parser.add_argument("--rows", type=int, nargs="+", help="the rows to run, from 0; default all")
+    arguments = parser.parse_args()
+    cases, measure, columns = TABLES[arguments.table]
+    header = ["True model", "Samples", *columns]
+    print(f"| {' | '.join(header)} |\n|{' --- |' * len(header)}")
+    for row in arguments.rows or range(len(cases)):
+        case = cases[row]
+        traces = (case.trace((row, run)) for run in range(arguments.runs))
+        print(f"| {' | '.join(case.cells() + measure(case, traces))} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
