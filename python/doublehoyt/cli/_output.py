@@ -27,13 +27,13 @@ def with_unit(name: str, unit: str | None) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def print_aligned(columns: Columns, digits: int = 6) -> None:
-    """Right-aligned columns, with numbers rounded to ``digits`` significant digits."""
+def print_aligned(columns: Columns, number_format: str = ".6g") -> None:
+    """Right-aligned columns of text and numbers."""
 
     def lines() -> Iterator[list[str]]:
         yield list(columns)
         for row in _rows(columns):
-            yield [cell if isinstance(cell, str) else f"{cell:.{digits}g}" for cell in row]
+            yield [cell if isinstance(cell, str) else format(cell, number_format) for cell in row]
 
     widths = [0] * len(columns)
     for cells in lines():

@@ -16,8 +16,8 @@ from doublehoyt.cli._simulated import link_runs, simulator_for
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SAMPLES = 50_000_000
-_SYMBOLS = 2_000_000
+_SAMPLES = 20_000_000
+_ERRORS = 2500
 _SEED = 1
 _LINE_LEVELS = 10 ** (np.linspace(-30, 10, 161) / 20)
 _MARKER_LEVELS = 10 ** (np.arange(-30, 10.1, 2.5) / 20)
@@ -77,8 +77,8 @@ def _highway(statistic: str, sheet: Sheet) -> None:
 
 
 def _densities(sheet: Sheet) -> None:
-    edges = np.linspace(0, 2.5, 51)
-    for q1, q2 in ((1, 1), (0.5, 0.5), (0.2, 0.5), (0.2, 0.2), (0.1, 0.1)):
+    edges = np.r_[0:0.4:0.04, 0.4:2.55:0.1]  # narrow bins where the densities bend
+    for q1, q2 in ((1, 1), (0.5, 0.5), (0.2, 0.5), (0.2, 0.2)):
         channel = example_channel(q1, q2)
         counted = simulator_for(channel, _SEED).measure(edges, _SAMPLES)
         levels = np.linspace(0, edges[-1], 501)
@@ -112,17 +112,14 @@ def _exact_and_laplace(statistic: str, channels: dict[str, dh.DoubleHoyt], sheet
 
 def _error_rates(curves: dict[str, tuple[dh.DoubleHoyt, str]], sheet: Sheet) -> None:
     for seed, (curve, (channel, modulation)) in enumerate(curves.items()):
-        runs = link_runs(channel, modulation, _SNRS_DB, _SYMBOLS, seed)
+        runs = link_runs(channel, modulation, _SNRS_DB, _ERRORS, seed)
         sheet.draw(dh.plot.error_rate, curve, channel, modulation, measured=runs)
 
 
-_BY_Q = {_q_label(q, q): example_channel(q, q) for q in (0.1, 0.3, 0.5, 1)}
+_BY_Q = {_q_label(q, q): example_channel(q, q) for q in (0.1, 0.2, 0.4, 1)}
 _BY_DOPPLER = {f"f₁ = {f} Hz": example_channel(0.5, 0.5, f) for f in (50, 120, 250, 500)}
 _PSK = {f"{m}-PSK": (example_channel(0.5, 0.5), f"{m}psk") for m in (16, 8, 4, 2)}
-_QAM = {
-    _q_label(q1, q2): (example_channel(q1, q2), "4qam")
-    for q1, q2 in ((0, 0), (0, 1), (0.1, 0.1), (0.3, 0.3), (0.3, 1), (1, 1))
-}
+_QAM = {_q_label(*q): (example_channel(*q), "4qam") for q in _SPECIAL_CASES.values()}
 _MARKED = "Lines: theory. Markers: simulation."
 _APPROXIMATED = "Solid: exact. Dashed: Laplace approximation. Markers: simulation."
 _SLOW = "f₁ = 20 Hz, f₂ = 30 Hz"

@@ -23,7 +23,7 @@ EPILOG = "example:\n  doublehoyt demo --out demo-output"
 
 _SEED = 1
 _SAMPLES = 50_000_000
-_SYMBOLS = 2_000_000
+_ERRORS = 10_000
 _TIMED_POINTS = 1_000_000
 _MODULATION = "16qam"
 _LEVELS_DB = np.arange(-30, 10.1, 2.5)
@@ -68,7 +68,7 @@ def _report_fades() -> dh.Curves:
         f"at {simulator.sample_rate / 1e3:g} kHz"
     )
     curves = simulator.measure(HIGHWAY.level(_LEVELS_DB), _SAMPLES)
-    columns = {"level (dB)": _LEVELS_DB}
+    columns: dict[str, Any] = {"level (dB)": [f"{level:g}" for level in _LEVELS_DB]}
     for statistic, name, unit, scale in (
         ("cdf", "outage", "", 1),
         ("lcr", "LCR", " (1/s)", 1),
@@ -76,19 +76,20 @@ def _report_fades() -> dh.Curves:
     ):
         columns[f"  {name}{unit}"] = scale * getattr(HIGHWAY, statistic)(curves.levels)
         columns[f"sim. {name}"] = scale * getattr(curves, statistic)
-    print_aligned({name: values[_PRINTED_LEVELS] for name, values in columns.items()}, digits=4)
+    print_aligned({name: values[_PRINTED_LEVELS] for name, values in columns.items()}, "#.4g")
     return curves
 
 
 def _report_errors() -> dict[float, Any]:
-    print(f"\n16-QAM error probability: theory, and {_SYMBOLS:,} simulated symbols at each SNR")
-    runs = link_runs(HIGHWAY, _MODULATION, _SNRS_DB, _SYMBOLS, _SEED)
-    columns: dict[str, Any] = {"  SNR (dB)": list(runs)}
+    runs = link_runs(HIGHWAY, _MODULATION, _SNRS_DB, _ERRORS, _SEED)
+    symbols = sum(run.symbols for run in runs.values())
+    print(f"\n16-QAM symbol and bit error probability: theory, and {symbols:,} simulated symbols")
+    columns: dict[str, Any] = {"  SNR (dB)": list(map(str, runs))}
     for statistic in ("sep", "bep"):
         theory = getattr(dh, statistic)(HIGHWAY, _MODULATION, snr_db=list(runs))
         columns[f"{statistic.upper():>10}"] = theory
         columns[f"sim. {statistic.upper()}"] = [getattr(run, statistic) for run in runs.values()]
-    print_aligned(columns, digits=4)
+    print_aligned(columns, "#.4g")
     return runs
 
 
@@ -99,7 +100,7 @@ def _report_speed() -> None:
     )
     levels = HIGHWAY.level(np.linspace(-40, 10, _TIMED_POINTS))
     snrs = np.linspace(0, 40, _TIMED_POINTS)
-    simulator = simulator_for(HIGHWAY, _SEED)
+    simulator = dh.Simulator(HIGHWAY, 100 * HIGHWAY.doppler1, seed=_SEED)
     calls: dict[str, Callable[[], object]] = {
         "outage": lambda: HIGHWAY.cdf(levels),
         "exact LCR": lambda: HIGHWAY.lcr(levels),
@@ -124,15 +125,17 @@ def _draw(curves: dh.Curves, runs: dict[float, Any], outputs: Outputs, picture: 
         axes = figure.subplot_mosaic(
             [["waveform"] * 4, ["cdf", "lcr", "adf", "sep"]], height_ratios=(1, 1.45)
         )
-        figure.suptitle("Double Hoyt fading on a highway at 5.2 GHz")
+        figure.suptitle("Double Hoyt model of a vehicle-to-vehicle highway channel at 5.2 GHz")
         plot.waveform(gains, simulator.sample_rate, ax=axes["waveform"])
+        axes["waveform"].set_ylabel("Simulated envelope (dB)")
         for statistic in ("cdf", "lcr", "adf"):
             draw = getattr(plot, statistic)
             draw(HIGHWAY, HIGHWAY.level(levels_db), ax=axes[statistic], measured=curves, label="")
+            axes[statistic].set_xticks(_LEVELS_DB[::4])
         plot.cdf(rayleigh, rayleigh.level(levels_db), ax=axes["cdf"], **contrast)
         plot.error_rate(HIGHWAY, _MODULATION, ax=axes["sep"], measured=runs, label="")
         plot.error_rate(rayleigh, _MODULATION, ax=axes["sep"], **contrast)
-        axes["sep"].set_ylabel("16-QAM symbol error probability")
+        axes["sep"].set(ylabel="16-QAM symbol error probability", xticks=_SNRS_DB[::2])
         for statistic in ("cdf", "sep"):
             axes[statistic].get_legend().remove()
         theory, simulated, compared = axes["cdf"].lines

@@ -18,6 +18,8 @@ examples:
   doublehoyt figures --out figures
   doublehoyt figures --out figures --only 5 6 --force"""
 
+_FRAME = (0.12, 0.105, 0.855, 0.76)  # left, bottom, width and height, as shares of the page
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     _arguments.add_folder(parser, "figures")
@@ -62,9 +64,11 @@ def run(arguments: argparse.Namespace) -> None:
 def _write_figure(number: int, outputs: Outputs, pictures: list[Path], data: Path) -> None:
     description = FIGURES[number]
     with _pictures.new_figure(5.2, 4.1) as figure:
-        sheet = Sheet(figure.subplots())
+        # One frame for all, so that the figures line up on a page.
+        figure.set_layout_engine(None)
+        sheet = Sheet(figure.add_axes(_FRAME))
         description.draw(sheet)
-        figure.suptitle(f"Figure {number}. {description.title}")
+        figure.suptitle(f"Figure {number}. {description.title}", x=_FRAME[0] + _FRAME[2] / 2)
         sheet.ax.set_title(description.note, fontsize="small", color="0.3")
         for path in pictures:
             _pictures.save(figure, outputs, path, dpi=300)

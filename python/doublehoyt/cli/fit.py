@@ -29,13 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file", type=_arguments.path, help="text, xlsx, .npy, .mat, raw float32 I/Q or SigMF"
     )
     reading = parser.add_argument_group("reading", "Needed only where the file does not tell.")
-    reading.add_argument("--column", help="its name, or its index from 0")
-    reading.add_argument(
-        "--unit",
-        type=str.lower,
-        choices=("amplitude", "power", "db"),
-        help="db stands for dBm and RSSI too",
-    )
+    columns = reading.add_mutually_exclusive_group()
+    columns.add_argument("--column", help="its name, or its index from 0")
+    columns.add_argument("--iq", nargs=2, metavar=("I", "Q"), help="two columns of complex gains")
+    reading.add_argument("--sheet", help="the sheet of a workbook")
+    reading.add_argument("--unit", help="amplitude, power or db, which covers dBm and RSSI")
     reading.add_argument("--sample-rate", type=_arguments.number, metavar="HZ")
     reading.add_argument(
         "--where",
@@ -113,7 +111,8 @@ def _read(arguments: argparse.Namespace) -> dh.Trace:
         warnings.simplefilter("ignore", dh.TraceWarning)  # the report lists the problems
         whole = dh.read_trace(
             arguments.file,
-            column=arguments.column,
+            column=tuple(arguments.iq) if arguments.iq else arguments.column,
+            sheet=arguments.sheet,
             unit=arguments.unit,
             sample_rate=arguments.sample_rate,
             where=where or None,
@@ -128,8 +127,9 @@ def _read(arguments: argparse.Namespace) -> dh.Trace:
 def _with_flags(message: str) -> str:
     """The library's advice, in terms of this command's options."""
     message = re.sub(r"(?:trace\.)?remove_local_mean\((\w+)\)", r"--remove-local-mean \1", message)
+    message = re.sub(r"where=\{('[^']*'): ('[^']*')\}", r"--where \1=\2", message)
     return re.sub(
-        r"(?<![\w/'\"-])(column|unit|where|sample_rate)=(?=(\S?))",
+        r"(?<![\w/'\"-])(column|sheet|unit|where|sample_rate)=(?=(\S?))",
         lambda found: f"--{found[1].replace('_', '-')}{' ' if found[2].strip(',.;:)') else ''}",
         message,
     )

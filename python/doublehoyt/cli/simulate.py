@@ -30,7 +30,7 @@ EPILOG = """examples:
 _FORMATS = {
     ".npy": "npy",
     **dict.fromkeys((".sigmf-data", ".sigmf-meta"), "sigmf"),
-    **dict.fromkeys((".cf32", ".fc32", ".cfile", ".iq", ".raw", ".bin"), "cf32"),
+    **dict.fromkeys((".cf32", ".fc32", ".cfile", ".iq", ".raw", ".bin", ".dat"), "cf32"),
 }
 _STDOUT = Path("-")
 _BLOCK_SAMPLES = 2**19

@@ -21,6 +21,8 @@ Y_LABELS = {
     "lcr": "Level-crossing rate (1/s)",
     "adf": "Average duration of fades (s)",
 }
+# The corners that the curves leave free.
+LEGEND_PLACES = {"cdf": "lower right", "lcr": "lower center", "adf": "upper left"}
 RELATIVE_LEVEL = "Level relative to RMS (dB)"
 LINE_POINTS = 301
 MARKER_POINTS = 26
@@ -66,6 +68,7 @@ def pdf(
     ax = _style.prepared(ax, "Envelope (linear amplitude)", "Probability density")
     for curve in curves:
         _style.draw_theory(ax, *curve)
+    _style.legend(ax, "upper right")
     ax.margins(x=0)
     # Unlike a fixed limit, this lets the axis grow with the curves that follow.
     ax.lines[-1].sticky_edges.y.append(0)
@@ -198,7 +201,8 @@ def _against_level(
     ax = _style.prepared(ax, xlabel, Y_LABELS[statistic], log=True)
     for curve in curves:
         _style.draw_theory(ax, *curve)
-    ax.margins(x=0.01)
+    _style.legend(ax, LEGEND_PLACES[statistic])
+    ax.margins(x=0.02)
     return ax
 
 

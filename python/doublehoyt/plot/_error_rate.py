@@ -76,7 +76,8 @@ def error_rate(
     ax = _style.prepared(ax, _X_LABELS[axis], _Y_LABELS[statistic], log=True)
     for y, name in curves:
         _style.draw_theory(ax, x, y, name, style, points)
-    ax.margins(x=0.01)
+    _style.legend(ax, "lower left")
+    ax.margins(x=0.02)
     return ax
 
 

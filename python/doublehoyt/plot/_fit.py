@@ -78,7 +78,7 @@ def fit(
             # Nested models often coincide, and dashes let each show through the next.
             own = _style.distinct_style(rank) | _style.spelt_out(style)
             _style.draw_theory(ax, line_x, y, _legend_text(fitted, result), own)
-    _style.legend(ax)
+    _style.legend(ax, "best")  # a recording may lie anywhere
     ax.margins(x=0)
     seen = measured[measured > 0]
     if seen.size:  # a poor model must not set the scale

@@ -62,7 +62,6 @@ def draw_theory(
     ax.plot(x, _drawable(ax, y), label=literal(label), **style)
     if measured is not None:
         draw_markers(ax, *measured, color=style["color"], marker=marker)
-    legend(ax)
 
 
 def draw_markers(
@@ -94,10 +93,9 @@ def distinct_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
-def legend(ax: Axes) -> None:
+def legend(ax: Axes, place: Any) -> None:
     if ax.get_legend_handles_labels()[0]:
-        # Naming the place keeps Matplotlib from warning that finding it is slow.
-        ax.legend(loc="best", fontsize=_LEGEND_FONT, edgecolor="0.85", framealpha=0.95)
+        ax.legend(loc=place, fontsize=_LEGEND_FONT, edgecolor="0.85", framealpha=0.95)
 
 
 def labelled_channels(

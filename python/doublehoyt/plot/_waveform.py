@@ -48,7 +48,7 @@ def waveform(
         label=None if label is None else _style.literal(label),
         **{"linewidth": 0.9} | _style.line_style(ax, style),
     )
-    _style.legend(ax)
+    _style.legend(ax, "lower right")
     ax.margins(x=0)
     return ax
 
