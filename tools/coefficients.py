@@ -55,8 +55,8 @@ def square_root_rule() -> tuple[list[mp.mpf], list[mp.mpf], list[mp.mpf]]:
     of nodes below t = 8 is replaced by its own Gauss rule.
     """
     nodes, weights = [], []
-    for k in range(-400, 75):
-        widening = mp.mpf("0.055") * mp.exp(mp.mpf(k) / 10)
+    for k in range(-400, 82):
+        widening = mp.mpf("0.03") * mp.exp(mp.mpf(k) / 10)
         nodes.append(mp.exp(mp.mpf("0.32") * k + widening))
         weights.append((mp.mpf("0.32") + widening / 10) / (2 * mp.sqrt(mp.pi * nodes[-1])))
     split = sum(t < 8 for t in nodes)

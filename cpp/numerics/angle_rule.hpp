@@ -14,7 +14,7 @@ struct AngleRule {
   // The mean over the angle is the sum of f * weight * sin * cos. Sizes are whole vectors.
   std::vector<double> log_tan, weight;
 
-  // A `step` of 0.15 gives 1e-14 where the integrand is bounded for |arg tan| < pi/4.
+  // A `step` of 0.135 gives 1e-14 where the integrand is bounded for |arg tan| < pi/4.
   void cover(double log_low, double log_high, double step);
   int size() const { return static_cast<int>(weight.size()); }
 };

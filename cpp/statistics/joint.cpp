@@ -66,7 +66,7 @@ struct Phase {
     double high = std::max(rising ? std::log1p(least) / 2 : 0, zero_of_variance);
     if (sharpness > reach) high = std::min(high, std::log(reach / (sharpness - reach)) / 2);
     // Only a variance that rises with the phase can put a narrow peak inside the range.
-    rule.cover(low, high, 2 * kPi / std::sqrt(42.0 * 42.0 + (rising ? 280 * least : 0)));
+    rule.cover(low, high, 2 * kPi / std::sqrt(48.0 * 48.0 + (rising ? 560 * least : 0)));
     for (auto* values : {&weight, &exponent, &variance}) values->resize(rule.size());
     for (int k = 0; k < rule.size(); k += kLanes) {
       const Vec tangent = exp_unchecked(load(&rule.log_tan[k]));

@@ -29,7 +29,7 @@ struct Mixture {
     const double last = kReach / s * (2 + kReach / s);  // J^2 - 1 at the reach
     if (q2 * last < spread) high = std::min(high, std::log(last / (spread - q2 * last)) / 2);
     AngleRule rule;
-    rule.cover(low, high, 0.17);
+    rule.cover(low, high, 0.135);
     for (auto* values : {&weight, &stretch, &variance}) values->resize(rule.size());
     for (int k = 0; k < rule.size(); k += kLanes) {
       const Vec tangent = exp_unchecked(load(&rule.log_tan[k])), t = tangent * tangent;

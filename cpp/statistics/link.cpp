@@ -33,7 +33,7 @@ double log_error_rate(const Channel& channel, const ErrorRule& rule, double snr)
 
 // E[ln(1 + snr R^2)] is the integral of (1 - mgf(snr c)) exp(-c) over log c.
 double log_capacity(const Channel& channel, double snr) {
-  const Mgf mgf(channel, snr);
+  const Mgf mgf(channel, snr, 0.245);
   const FadingLadder ladder(3.6, std::min(-std::log(snr), 0.0), 37, 0.28);
   Vec total{};
   for (int k = 0; k < ladder.size(); k += kLanes) {

@@ -39,7 +39,7 @@ class Mgf {
  public:
   // Values of c up to `largest` (at most 1e70) get full accuracy. Beyond, the error grows no
   // faster than an error-rate integral's weight falls.
-  Mgf(const Channel& channel, double largest, double step = 0.28);
+  Mgf(const Channel& channel, double largest, double step);
 
   Vec operator()(Vec c) const {
     return mean(c, [](Vec excess) { return rsqrt(1.0 + excess); });

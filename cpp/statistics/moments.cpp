@@ -15,7 +15,7 @@ double log_angle_mean(double q, double power) {
   const auto log1p_exp = [](Vec x) { return max(x, Vec{}) + log1p(decay(abs(x))); };
   const double log_q = std::log(q);
   AngleRule rule;
-  rule.cover(-std::log1p(std::max(power, 0.0)) / 2, -log_q, 0.15);
+  rule.cover(-std::log1p(std::max(power, 0.0)) / 2, -log_q, 0.135);
   // The largest term, to within a modest factor: it lies at one end of the range.
   const double peak = std::max(0.0, (2 * power + 1) * log_q);
   Vec total{};

@@ -30,7 +30,7 @@ class SlopeGrid {
         hop_{Hop(channel.q[0], single_ ? s : std::sqrt(s), gain),
              Hop(channel.q[1], std::sqrt(s), gain)},
         gain_(gain),
-        splits_(single_ ? 1 : s, reach, sharpness) {}
+        splits_(single_ ? 1 : s, reach, sharpness, refinement(motion)) {}
 
   int size() const { return single_ ? 1 : splits_.size(); }
   double step() const { return single_ ? 1 : splits_.step(); }
@@ -45,6 +45,11 @@ class SlopeGrid {
   }
 
  private:
+  // A weak part that outweighs the strong one changes twice as fast along the split.
+  static double refinement(const Motion& motion) {
+    return motion.weak[0] > motion.strong[0] || motion.weak[1] > motion.strong[1] ? 2 : 1;
+  }
+
   SlopePart<Vec> part(int i, Vec amplitude, Vec other_power) const {
     const Vec ratio = hop_[i].ratio(amplitude), uncapped = hop_[i].uncapped_ratio(amplitude);
     // Capping the ratio widens the phase's spread. Scaling down the weak part makes up for that.

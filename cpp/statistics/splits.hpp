@@ -17,11 +17,12 @@ struct Split {
 class SplitGrid {
  public:
   // Covers an excess up to `reach`. Any further factor exp(-E e^t) needs `sharpness` = E.
-  explicit SplitGrid(double s, double reach = 36, double sharpness = 0) : s_(s) {
+  explicit SplitGrid(double s, double reach = 36, double sharpness = 0, double refinement = 1)
+      : s_(s) {
     const double w = std::sqrt(reach / 2) / std::sqrt(s);
     const double width = 4 * std::log(w > 1e8 ? 2 * w : w + std::sqrt(1 + w * w));
     // The integrand's spectrum falls as exp(-pi f / 2) for small s, and as a Gaussian for large s.
-    const double frequency = std::sqrt(21.0 * 21.0 + 68 * (s + sharpness));
+    const double frequency = refinement * std::sqrt(21.0 * 21.0 + 68 * (s + sharpness));
     size_ = padded(static_cast<int>(width * frequency / (2 * kPi)) + 1);
     step_ = width / size_;
   }
