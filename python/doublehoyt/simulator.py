@@ -83,7 +83,11 @@ class Simulator:
     def _start(self, seed: int | None, key: int, position: int = 0) -> None:
         self._seed, self._key, self._position = seed, key, position
         self._lock = threading.RLock()
-        self._waveform = _core.waveform(self._components, self._rate, self._sinusoids, key)
+        self._waveform = _core.waveform(*self._recipe())
+
+    def _recipe(self) -> tuple[list[tuple[float, float]], float, int, int]:
+        """All that the core needs to know of the stream."""
+        return self._components, self._rate, self._sinusoids, self._key
 
     @property
     def channel(self) -> Channel:
@@ -227,10 +231,14 @@ class Simulator:
     def _lazy(self, start: int, n: int, chunks: Any) -> Any:
         array = _extras.require("dask.array", "dask")
         tokenize = _extras.require("dask.base", "dask").tokenize
-        chunks = array.core.normalize_chunks(chunks, (n,), dtype=self._dtype)
-        if not all(size >= 0 for size in chunks[0]):
-            raise ValueError(f"chunks must be known sizes of at least 0, got {chunks[0]}")
-        recipe = (self._components, self._rate, self._sinusoids, self._key)
+        message = f'chunks must be a size, "auto" or sizes that add up to n={n}, got {chunks!r}'
+        try:
+            chunks = array.core.normalize_chunks(chunks, (n,), dtype=self._dtype)
+        except (ValueError, TypeError, ZeroDivisionError) as error:
+            raise ValueError(message) from error
+        if sum(chunks[0]) != n or min(chunks[0]) < 0:
+            raise ValueError(message)
+        recipe = self._recipe()
         return array.map_blocks(
             partial(_dask_chunk, recipe, start, self._dtype),
             name="doublehoyt-gains-" + tokenize(recipe, start, self._dtype.name, chunks),

@@ -19,21 +19,10 @@ CHANNEL = dh.DoubleHoyt(0.5, 0.8, doppler1=100, doppler2=70)
 RATES = [1e15, 1e7, 1e5, 1e4, 3000, 1500, 1100, 500, 30, 0.01]
 
 
-@pytest.fixture
-def threads():
-    before = dh.info()["threads"]
-    yield dh.set_num_threads
-    dh.set_num_threads(before)
-
-
-def sinusoids_of(sim):
-    return _core.sinusoids(sim._components, sim.sample_rate, sim.sinusoids, sim._key)
-
-
 def summed_directly(sim, indices):
     k = np.asarray(indices, np.uint64)[:, None]
     parts = []
-    for amplitude, phases, half_steps in sinusoids_of(sim):
+    for amplitude, phases, half_steps in _core.sinusoids(*sim._recipe()):
         turns = (phases + np.uint64(2) * k * half_steps).view(np.int64) / 2.0**64
         parts.append(amplitude * np.cos(2 * np.pi * turns).sum(axis=1))
     return np.prod([x + 1j * y for x, y in zip(parts[::2], parts[1::2], strict=True)], axis=0)
