@@ -1,0 +1,42 @@
+"""The simulator in fast NumPy: matrix products, over half of each block by symmetry."""
+
+import numpy as np
+
+import doublehoyt as dh
+from doublehoyt import _core
+
+# Tuned so that the work of one pass stays in the cache.
+BLOCK = 512
+BLOCKS = 32
+
+
+def _phasors(turns: np.ndarray) -> np.ndarray:
+    return np.exp(2j * np.pi / 2**64 * turns.view(np.int64))
+
+
+def generate(sim: dh.Simulator, out: np.ndarray) -> None:
+    """Write the first gains of two hops to ``out``, of a length that BLOCK * BLOCKS divides."""
+    half = BLOCK // 2
+    # Both in half samples.
+    times = np.arange(1, BLOCK, 2).astype(np.uint64)
+    middles = np.arange(BLOCK - 1, 2 * BLOCK * BLOCKS, 2 * BLOCK).astype(np.uint64)
+    components = []
+    for amplitude, phases, half_steps in _core.sinusoids(*sim._recipe()):
+        basis = amplitude * _phasors(np.outer(half_steps, times))
+        rotations = _phasors(np.outer(middles, half_steps))
+        components.append((phases, half_steps, basis.real.copy(), basis.imag.copy(), rotations))
+
+    even, odd = np.empty((2, BLOCKS, half))
+    first, second = np.empty((2, 2, BLOCKS, half), complex)
+    parts = first.real, first.imag, second.real, second.imag
+    for i, gains in enumerate(out.reshape(-1, BLOCKS, BLOCK)):
+        start = np.uint64(2 * i * gains.size)
+        for component, (before, after) in zip(components, parts, strict=True):
+            phases, half_steps, cosines, sines, rotations = component
+            at_middles = rotations * _phasors(phases + start * half_steps)
+            np.matmul(at_middles.real.copy(), cosines, out=even)
+            np.matmul(at_middles.imag.copy(), sines, out=odd)
+            np.add(even, odd, out=before)
+            np.subtract(even, odd, out=after)
+        np.multiply(first[0], second[0], out=gains[:, half - 1 :: -1])
+        np.multiply(first[1], second[1], out=gains[:, half:])

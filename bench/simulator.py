@@ -1,0 +1,198 @@
+"""The simulator beside white noise, NumPy, IT++ and the time to fill its output."""
+
+import ctypes
+import multiprocessing
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import numpy_simulator
+from harness import Row, best_times, check_close, print_table
+from threadpoolctl import threadpool_info, threadpool_limits
+
+import doublehoyt as dh
+
+CHANNEL = dh.DoubleHoyt(0.5, 0.8, doppler1=100, doppler2=70)
+RATE = 10_000  # the faster Doppler frequency is 1% of this
+SAMPLES = 2**22
+LEVELS = CHANNEL.level(np.arange(-20, 7))
+MEASURED_SAMPLES = 10**10
+
+
+def simulator(rate: float = RATE, **options: Any) -> dh.Simulator:
+    return dh.Simulator(CHANNEL, rate, seed=1, **options)
+
+
+def generate(out: np.ndarray, rate: float = RATE) -> None:
+    simulator(rate, dtype=out.dtype).generate(len(out), out=out)
+
+
+def check_gains(work: str, gains: np.ndarray, rate: float = RATE) -> None:
+    expected = np.empty(len(gains), complex)
+    numpy_simulator.generate(simulator(rate), expected)
+    check_close(work, gains, expected, rtol=np.finfo(gains.dtype).eps, atol=1e-13)
+
+
+def check_curves(work: str, curves: dh.Curves, rtol: float) -> None:
+    check_close(work, curves.cdf, CHANNEL.cdf(LEVELS), rtol)
+    check_close(work, curves.lcr, CHANNEL.lcr(LEVELS), rtol)
+
+
+def against_noise() -> float:
+    dh.set_num_threads(1)
+    gains, noise = np.ones(SAMPLES, complex), np.ones(2 * SAMPLES)
+    draw = partial(np.random.default_rng(1).standard_normal, out=noise)
+    ours, theirs = best_times(partial(generate, gains), draw)
+    check_gains("against white noise", gains)
+    return theirs / ours
+
+
+def against_numpy() -> Iterator[Row]:
+    gains, expected = np.ones((2, SAMPLES // 2), complex)
+    for percent, target in ((0.01, None), (1, 6), (10, 1), (300, 1)):
+        rate = RATE / percent
+        ours, theirs = best_times(
+            partial(generate, gains, rate),
+            partial(numpy_simulator.generate, simulator(rate), expected),
+        )
+        work = f"Simulator, Doppler {percent:g}% of the sample rate"
+        check_close(work, gains, expected, rtol=0, atol=1e-13)
+        yield Row(work, theirs / ours, "times as fast as NumPy matrix products", target, True)
+
+
+def against_filling() -> Iterator[Row]:
+    gains, single, other = (np.ones(SAMPLES, dtype) for dtype in (complex, np.complex64, complex))
+    curves = []
+    fill, double_time, single_time, measure_time = best_times(
+        partial(other.fill, 1j),
+        partial(generate, gains),
+        partial(generate, single),
+        lambda: curves.append(simulator().measure(LEVELS, SAMPLES)),
+    )
+    check_gains("complex128", gains)
+    check_gains("complex64", single)
+    check_curves("measure", curves[-1], rtol=0.05)
+    yield Row("Simulator", double_time / SAMPLES * 1e9, "ns a sample")
+    yield Row("Simulator", double_time / fill, "times the time to fill the output")
+    yield Row("Simulator, complex64", single_time / double_time, "times the time of complex128")
+    yield Row(f"measure, {LEVELS.size} levels", measure_time / double_time, "times generate")
+
+
+def short_calls() -> Iterator[Row]:
+    sim, rng = simulator(), np.random.default_rng(1)
+    pieces = []
+
+    def in_pieces() -> None:
+        sim.seek(0)
+        pieces[:] = [sim.generate(16) for _ in range(2048)]
+
+    ours, theirs = best_times(in_pieces, lambda: [rng.standard_normal(32) for _ in range(2048)])
+    check_gains("short calls", np.concatenate(pieces))
+    yield Row("Simulator, calls of 16 samples", ours / theirs, "times the time of white noise")
+
+
+def against_itpp() -> Iterator[Row]:
+    compiler = shutil.which("c++")
+    if compiler is None:
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        source, library = Path(__file__).with_name("itpp_driver.cpp"), f"{folder}/driver.so"
+        command = [compiler, "-O3", "-shared", "-fPIC", source, "-litpp", "-o", library]
+        if subprocess.run(command, capture_output=True).returncode != 0:
+            print("IT++ is left out: its driver needs libitpp-dev to build", file=sys.stderr)
+            return
+        draw = ctypes.CDLL(library).draw_rayleigh
+    draw.argtypes, draw.restype = (ctypes.c_double, ctypes.c_int), ctypes.c_double
+    gains, powers = np.ones(2**18, complex), []
+    ours, theirs = best_times(
+        partial(generate, gains), lambda: powers.append(draw(0.01, len(gains))), repeats=3
+    )
+    check_gains("against IT++", gains)
+    check_close("the power of IT++", powers, 1, rtol=0.05)
+    unit = "times as fast as IT++ MEDS (one Rayleigh hop, 41 sinusoids)"
+    yield Row("Simulator, two hops, 256 sinusoids", theirs / ours, unit)
+
+
+def seconds_for_share(threads: int, barrier: Any) -> float:
+    dh.set_num_threads(threads)
+    gains = np.ones(threads * SAMPLES, complex)
+    barrier.wait()
+    start = time.perf_counter()
+    for _ in range(4):
+        generate(gains)
+    seconds = time.perf_counter() - start
+    barrier.wait()
+    check_gains("threads", gains[: SAMPLES // 16])
+    return seconds
+
+
+def two_threads() -> Iterator[Row]:
+    context = multiprocessing.get_context("spawn")
+    with context.Manager() as manager, ProcessPoolExecutor(2, context) as pool:
+        alone, together = manager.Barrier(1), manager.Barrier(2)
+        rounds = [
+            (
+                pool.submit(seconds_for_share, 1, alone).result() * 2,
+                pool.submit(seconds_for_share, 2, alone).result(),
+                max(pool.map(seconds_for_share, [1, 1], [together, together])),
+            )
+            for _ in range(7)
+        ]
+    one, two, processes = np.min(rounds, axis=0)
+    yield Row("Simulator, two threads", one / two, "times as fast as one")
+    yield Row("Simulator, two threads", processes / two, "of the speed of two processes", 0.9, True)
+
+
+def megabytes_to_measure() -> float:
+    def peak() -> float:
+        # Unlike getrusage, this does not start from the peak of the parent process.
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+
+    before = peak()
+    curves = simulator().measure(LEVELS, MEASURED_SAMPLES)
+    growth = peak() - before
+    check_curves("a long measure", curves, rtol=0.02)
+    return growth
+
+
+def in_new_process(function: Callable[[], float], **environment: str) -> float:
+    code = f"import {Path(__file__).stem} as bench; print(bench.{function.__name__}())"
+    command = [sys.executable, "-c", code]
+    folder = Path(__file__).parent
+    return float(subprocess.check_output(command, cwd=folder, env={**os.environ, **environment}))
+
+
+def rows() -> Iterator[Row]:
+    info = dh.info()
+    dh.set_num_threads(1)
+    try:
+        for isa in info["available_isas"]:
+            speed = in_new_process(against_noise, DOUBLEHOYT_ISA=isa)
+            target = 3 if isa == info["isa"] else None
+            yield Row(f"Simulator, {isa}", speed, "times as fast as white noise", target, True)
+        with threadpool_limits(1):
+            if any(pool["num_threads"] != 1 for pool in threadpool_info()):
+                raise RuntimeError(f"the BLAS must run on one thread: {threadpool_info()}")
+            yield from against_numpy()
+            yield from against_filling()
+            yield from short_calls()
+            yield from against_itpp()
+    finally:
+        dh.set_num_threads(info["threads"])
+    yield from two_threads()
+    if sys.platform == "linux":
+        growth = in_new_process(megabytes_to_measure, DOUBLEHOYT_NUM_THREADS="2")
+        yield Row(f"measure, {MEASURED_SAMPLES:.0e} samples", growth, "MB of added peak memory", 64)
+
+
+if __name__ == "__main__":
+    print_table(rows())
