@@ -17,7 +17,9 @@ from doublehoyt.channels import DoubleHoyt, Hoyt
 if TYPE_CHECKING:
     import xarray
 
-_PARAMETERS = {kind: tuple(inspect.signature(kind).parameters) for kind in (Hoyt, DoubleHoyt)}
+_PARAMETERS: dict[type[Channel], tuple[str, ...]] = {
+    kind: tuple(inspect.signature(kind).parameters) for kind in (Hoyt, DoubleHoyt)
+}
 
 
 def sweep(statistic: str, *, chunks: Any = None, **inputs: Any) -> xarray.DataArray:
