@@ -1,5 +1,5 @@
 // The scaled Bessel function that every hot loop needs, and that Boost lacks.
-// One rational fit covers the whole axis, so there is no branch. It is within 5 ulp.
+// One rational fit covers the whole axis; vectors that lie at either end take a shorter series.
 #pragma once
 
 #include "numerics/coefficients.hpp"
@@ -11,7 +11,20 @@ namespace doublehoyt {
 inline constexpr double kBesselAsymptote = 1e16;
 
 // exp(-x) I0(x) for 0 <= x <= 1e50.
-inline Vec i0e(Vec x) {
+[[gnu::always_inline]] inline Vec i0e(Vec x) {
+  constexpr auto kTaylor = series<15>([](int k) {
+    return (k % 2 ? -1 : 1) * factorial(2 * k) /
+           (factorial(k) * factorial(k) * factorial(k) * (1 << k));
+  });
+  constexpr auto kAsymptotic = series<11>([](int k) {
+    const double ratio = factorial(2 * k) / factorial(k);
+    return 0.39894228040143267794 * ratio * ratio / (factorial(k) * (1LL << 5 * k));
+  });
+  if (!any_not_less(x, splat(0.25))) return polynomial(kTaylor, x);
+  if (!any_not_less(splat(64), x)) {
+    const Vec root = rsqrt(x);
+    return root * polynomial(kAsymptotic, root * root);
+  }
   const Vec near = min(x, splat(kBesselAsymptote));
   const Vec beyond = max(x * (1 / kBesselAsymptote), splat(1));
   const Vec top = polynomial(kBesselTop, near);

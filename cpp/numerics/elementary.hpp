@@ -8,13 +8,16 @@
 
 namespace doublehoyt {
 
-// c[0] + c[1] x + c[2] x^2 + ...
+// c[0] + c[1] x + c[2] x^2 + ... Odd and even terms run side by side, which halves the latency.
 template <std::size_t N>
 inline Vec polynomial(const std::array<double, N>& c, Vec x) {
-  Vec value = splat(c[N - 1]);
+  const Vec x2 = x * x;
+  Vec chain[2];
+  chain[(N - 1) % 2] = splat(c[N - 1]);
+  chain[N % 2] = splat(c[N - 2]);
 #pragma GCC unroll 32
-  for (std::size_t k = 1; k < N; ++k) value = value * x + c[N - 1 - k];
-  return value;
+  for (std::size_t k = N - 3; k > 0; --k) chain[k % 2] = chain[k % 2] * x2 + c[k];
+  return (chain[0] * x + chain[1]) * x + c[0];
 }
 
 template <std::size_t N, class Term>

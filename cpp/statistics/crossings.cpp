@@ -61,20 +61,18 @@ double log_exact_rate(const Channel& channel, const Motion& motion, double x) {
   };
   // A rough first pass tells how much accuracy each node needs.
   Vec rough{};
-  for (int k = 0; k < grid.size(); k += kLanes) {
-    const SlopeNodes nodes = grid.at(k);
+  grid.for_each([&](const SlopeNodes& nodes) {
     const auto& [first, second] = nodes.part;
     rough += weight_of(nodes, variance_scale(nodes)) *
              rsqrt((1.0 + 2 * kPi * first.concentration) * (1.0 + 2 * kPi * second.concentration));
-  }
+  });
   const double allowance = 2e-14 * sum(rough) / padded(grid.size());
   Vec total{};
-  for (int k = 0; k < grid.size(); k += kLanes) {
-    const SlopeNodes nodes = grid.at(k);
+  grid.for_each([&](const SlopeNodes& nodes) {
     const Vec scale = variance_scale(nodes), weight = weight_of(nodes, scale);
     if (any_not_less(weight, splat(allowance / 100)))
       total += weight * mean_deviation(nodes, scale, allowance / weight);
-  }
+  });
   const double mean = sum(total) * grid.size() / padded(grid.size());
   return std::log(std::sqrt(kPi) / 2 * grid.step() * mean) - 2 * std::log(gain);
 }

@@ -18,10 +18,9 @@ double scaled_density(const Channel& channel, double s, double gain) {
   const Hop first(channel.q[0], unit, gain), second(channel.q[1], unit, gain);
   const SplitGrid grid(s);
   Vec total{};
-  for (int k = 0; k < grid.size(); k += kLanes) {
-    const Split split = grid.at(k);
+  grid.for_each([&](const Split& split) {
     total += first.b(split.amplitude[0]) * second.b(split.amplitude[1]) * decay(split.excess);
-  }
+  });
   return 2 * grid.step() * sum(total);
 }
 
@@ -45,8 +44,8 @@ double sweep(const Channel& channel, double s, double gain, double top, bool upp
   }
   const double shrink = std::exp(-growth);
   Vec total{};
-  for (int panel = 0; panel < panels; ++panel) {
-    const double start = std::exp(growth * (panel - panels / 2.0));
+  double start = std::exp(-growth * panels / 2);
+  for (int panel = 0; panel < panels; ++panel, start /= shrink) {
     double inner[kPanelSize];
     Vec outer[kVectors], partial[kVectors] = {}, whole{};
     for (int v = 0; v < kVectors; ++v) {

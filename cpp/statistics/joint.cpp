@@ -40,15 +40,14 @@ struct Node {
 
 template <class Visit>
 void for_each_node(const SlopeGrid& grid, const Visit& visit) {
-  for (int k = 0; k < grid.size(); k += kLanes) {
-    const SlopeNodes nodes = grid.at(k);
+  grid.for_each([&](const SlopeNodes& nodes) {
     for (int lane = 0; lane < std::min(kLanes, grid.size()); ++lane) {
       const auto pick = [&](const SlopePart<Vec>& p) {
         return Part{p.ratio[lane], p.concentration[lane], p.strong[lane], p.weak[lane]};
       };
       visit(Node{{pick(nodes.part[0]), pick(nodes.part[1])}, nodes.excess[lane]});
     }
-  }
+  });
 }
 
 // One hop's phase, as nodes.

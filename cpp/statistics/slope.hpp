@@ -35,13 +35,16 @@ class SlopeGrid {
   int size() const { return single_ ? 1 : splits_.size(); }
   double step() const { return single_ ? 1 : splits_.step(); }
 
-  SlopeNodes at(int first) const {
-    if (single_)
-      return {{part(0, splat(1), splat(1)), {splat(2 * gain_), Vec{}, Vec{}, Vec{}}}, Vec{}};
-    const auto [amplitude, excess] = splits_.at(first);
-    return {{part(0, amplitude[0], s_ * amplitude[1] * amplitude[1]),
-             part(1, amplitude[1], s_ * amplitude[0] * amplitude[0])},
-            excess};
+  template <class Visit>
+  void for_each(const Visit& visit) const {
+    if (single_) {
+      const SlopePart<Vec> constant{splat(2 * gain_), Vec{}, Vec{}, Vec{}};
+      return visit(SlopeNodes{{part(0, splat(1), splat(1)), constant}, Vec{}});
+    }
+    splits_.for_each([&](const Split& split) {
+      const auto [y1, y2] = split.amplitude;
+      visit(SlopeNodes{{part(0, y1, s_ * y2 * y2), part(1, y2, s_ * y1 * y1)}, split.excess});
+    });
   }
 
  private:

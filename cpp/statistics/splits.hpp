@@ -30,11 +30,13 @@ class SplitGrid {
   int size() const { return size_; }
   double step() const { return step_; }
 
-  // Nodes first, first + 1, ...
-  Split at(int first) const {
-    const Vec up = exp_unchecked((lane_index() + (first - (size_ - 1) / 2.0)) * (step_ / 2));
-    const Vec down = 1.0 / up, gap = up - down;
-    return {{up, down}, s_ * gap * (0.5 * gap)};
+  // Calls visit(split) on each vector of nodes.
+  template <class Visit>
+  void for_each(const Visit& visit) const {
+    const double stride = std::exp(kLanes * step_ / 2), back = 1 / stride;
+    Vec up = exp_unchecked((lane_index() - (size_ - 1) / 2.0) * (step_ / 2)), down = 1.0 / up;
+    for (int k = 0; k < size_; k += kLanes, up *= stride, down *= back)
+      visit(Split{{up, down}, s_ * (up - down) * (0.5 * (up - down))});
   }
 
  private:
