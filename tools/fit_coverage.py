@@ -17,6 +17,16 @@ from scipy import stats
 import doublehoyt as dh
 
 
+def clarke_envelope(doppler: float, samples: int, seed: tuple[int, int]) -> np.ndarray:
+    """Rayleigh fading from filtered noise, which has the long memory that few sinusoids lack."""
+    size = 16 * samples
+    frequencies = np.fft.fftfreq(size)
+    edges = np.clip((frequencies + np.array([[-0.5], [0.5]]) / size) / doppler, -1, 1)
+    powers = np.diff(np.arcsin(edges), axis=0)[0] / np.pi
+    noise = np.random.default_rng(seed).normal(size=(size, 2)) @ [1, 1j]
+    return np.abs(np.fft.fft(np.sqrt(powers / 2) * noise)[:samples])
+
+
 class Case(NamedTuple):
     model: str
     label: str
@@ -24,9 +34,12 @@ class Case(NamedTuple):
     samples: int
     sample_rate: float | None = None
     step_db: float | None = None
+    gaussian: bool = False
 
     def trace(self, seed: tuple[int, int]) -> dh.Trace:
-        if self.sample_rate:
+        if self.gaussian:
+            envelope = clarke_envelope(self.source.doppler / self.sample_rate, self.samples, seed)
+        elif self.sample_rate:
             gains = dh.Simulator(self.source, self.sample_rate, seed=seed).generate(self.samples)
             envelope = np.abs(gains)
         else:
@@ -70,6 +83,7 @@ INTERVALS = [
     hoyt(0, 1000),
     hoyt(0.5, 50_000, 1000, hertz=20),
     hoyt(1, 3000, 1000, hertz=20),
+    hoyt(1, 16_384, 300, hertz=20)._replace(label="1; 20 Hz, filtered noise", gaussian=True),
 ]
 VERDICTS = [
     double_hoyt(0.2, 0.4, 50_000),

@@ -9,6 +9,9 @@ from doublehoyt.fitting.readings import Readings
 
 _BATCHES = 4096
 _FALSE_ALARM = 3e-4  # of each band of each statistic
+# Clarke's spectrum of the power rises as log(1 / f) below the slowest band too. That makes the
+# variance of a trace's mean power 1.3 to 1.5 times what the band shows; the rest is for its noise.
+_LONG_MEMORY = 1.6
 
 
 class Information(NamedTuple):
@@ -17,6 +20,11 @@ class Information(NamedTuple):
     effective_samples: float
     critical_deviance: float
     correlated: bool
+
+    @property
+    def critical_level_deviance(self) -> float:
+        """The bound for the mean power, which has a longer memory than the shape."""
+        return self.critical_deviance * (_LONG_MEMORY if self.correlated else 1)
 
 
 def batch_starts(size: int, batches: int) -> np.ndarray:

@@ -22,7 +22,8 @@ class Evidence:
         self.sample_rate = trace.sample_rate
         self.readings = Readings(trace)
         size = self.readings.size
-        effective, self.critical_deviance, correlated = information(self.readings)
+        self.information = information(self.readings)
+        effective, correlated = self.information.effective_samples, self.information.correlated
 
         self.notes = []
         drift = find_drift(self.readings) if correlated else None

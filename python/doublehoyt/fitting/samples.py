@@ -67,14 +67,7 @@ def compare(data: Trace | ArrayLike) -> Ranking:
     first, notes = fits[0], list(evidence.notes)
     if first.adequate:
         notes = list(first.notes)
-        size = MODELS[first.model].size
-        rivals = [
-            other.model
-            for other in fits[1:]
-            if other.adequate
-            and other.score - first.score < _LEAST_PRICE
-            and (MODELS[other.model].size <= size or not _contains(other.model, first.model))
-        ]
+        rivals = [other.model for other in fits[1:] if _is_rival(other, first)]
         if rivals:
             notes.append(
                 f"The data does not clearly favour {first.model} over {', '.join(rivals)}."
@@ -85,20 +78,28 @@ def compare(data: Trace | ArrayLike) -> Ranking:
     return Ranking({result.model: result for result in fits}, best, notes)
 
 
-def _contains(general: str, special: str) -> bool:
-    if special == "rayleigh":
-        return general in ("hoyt", "rice", "nakagami", "weibull")
-    return MODELS[general].cascaded and MODELS[special].cascaded
+def _is_rival(other: Fit, first: Fit) -> bool:
+    """Whether ``other`` is nearly as good; or, if it has ``first`` as a special case, better."""
+    if first.model == "rayleigh":
+        contains = other.model in ("hoyt", "rice", "nakagami", "weibull")
+    else:
+        general, special = MODELS[other.model], MODELS[first.model]
+        contains = general.cascaded and special.cascaded and general.size > special.size
+    margin = -2 if contains else _LEAST_PRICE
+    return other.adequate and other.aic - first.aic < margin
 
 
 def _fit(model: Model, evidence: Evidence) -> Fit:
     readings, effective = evidence.readings, evidence.effective_samples
     likelihood = Likelihood(model, readings, effective)
     best = likelihood.best
-    ends = [likelihood.interval_ends(i, evidence.critical_deviance) for i in range(model.size)]
-    region = [best, *(point for pair in ends for point in pair)]
-    parameters = model.parameters(best, readings.log_unit)
-    intervals = intervals_from([model.parameters(point, readings.log_unit) for point in region])
+    shapes = [best]
+    for index in range(len(model.shapes)):
+        shapes += likelihood.interval_ends(index, evidence.information.critical_deviance)
+    levels = likelihood.interval_ends(model.size - 1, evidence.information.critical_level_deviance)
+    named = [model.parameters(point, readings.log_unit) for point in shapes + levels]
+    parameters = named[0]
+    intervals = intervals_from(named[:-2]) | {"omega": intervals_from(named)["omega"]}
     channel = model.channel(parameters)
     ks, adequate = goodness(model, best, readings, evidence.samples_for_adequacy)
 
@@ -116,7 +117,7 @@ def _fit(model: Model, evidence: Evidence) -> Fit:
     notes += unresolved_q_notes(intervals)
     if model.dopplers and evidence.sample_rate:
         if crossings := evidence.crossings:
-            dopplers = fit_dopplers(model, region[:-2], crossings, evidence.sample_rate)
+            dopplers = fit_dopplers(model, shapes, crossings, evidence.sample_rate)
             parameters |= dopplers.values
             intervals |= dopplers.intervals
             notes += dopplers.notes
