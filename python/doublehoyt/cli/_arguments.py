@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import os
 import re
 import sys
 from decimal import Decimal, InvalidOperation
@@ -60,7 +61,7 @@ def add_format(parser: argparse.ArgumentParser) -> None:
 def path(text: str) -> Path:
     if not text:
         raise argparse.ArgumentTypeError("the path is empty")
-    return Path(text)
+    return Path(os.path.expanduser(text))  # shells leave the tilde of --out=~/run.npy
 
 
 def number(text: str) -> float:

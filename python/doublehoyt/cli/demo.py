@@ -118,7 +118,7 @@ def _draw(curves: dh.Curves, runs: dict[float, Any], outputs: Outputs, picture: 
     plot = dh.plot
     levels_db = np.linspace(_LEVELS_DB[0], _LEVELS_DB[-1], 201)
     rayleigh = dh.Hoyt(1)
-    contrast = {"label": "Rayleigh", "linestyle": "--"}
+    contrast = {"label": "", "linestyle": "--"}
     simulator = simulator_for(HIGHWAY, _SEED)
     gains = simulator.generate(round(_WAVEFORM_SECONDS * simulator.sample_rate))
     with _pictures.new_figure(10, 5.2) as figure:
@@ -136,8 +136,6 @@ def _draw(curves: dh.Curves, runs: dict[float, Any], outputs: Outputs, picture: 
         plot.error_rate(HIGHWAY, _MODULATION, ax=axes["sep"], measured=runs, label="")
         plot.error_rate(rayleigh, _MODULATION, ax=axes["sep"], **contrast)
         axes["sep"].set(ylabel="16-QAM symbol error probability", xticks=_SNRS_DB[::2])
-        for statistic in ("cdf", "sep"):
-            axes[statistic].get_legend().remove()
         theory, simulated, compared = axes["cdf"].lines
         theory.set_marker("none")
         figure.legend(

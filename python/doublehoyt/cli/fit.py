@@ -21,7 +21,7 @@ EPILOG = """examples:
   doublehoyt fit run.sigmf-data --model double-hoyt"""
 
 _QUALITY = ("adequate", "score", "aic", "loglik", "ks", "effective_samples")
-_TITLE_CHARACTERS = 70
+_TITLE_CHARACTERS = 56
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -185,12 +185,22 @@ def _draw(
     trace: dh.Trace, result: dh.Fit | dh.Ranking, name: str, outputs: Outputs, path: Path
 ) -> None:
     statistics = ("cdf", "lcr") if trace.sample_rate else ("cdf",)
-    if len(name) > _TITLE_CHARACTERS:
-        name = f"{name[: _TITLE_CHARACTERS - 1]}…"
-    removed = f", local mean over {trace.local_mean_window} removed" * bool(trace.local_mean_window)
     with _pictures.new_figure(1.6 + 4 * len(statistics), 4.2) as figure:
-        figure.suptitle(f"{printable(name)}\n{len(trace):,} samples{removed}", parse_math=False)
+        figure.suptitle(_title(trace, result, name), parse_math=False)
         for index, statistic in enumerate(statistics, start=1):
             ax = figure.add_subplot(1, len(statistics), index)
             dh.plot.fit(trace, result, ax=ax, statistic=statistic)
         _pictures.save(figure, outputs, path, dpi=200)
+
+
+def _title(trace: dh.Trace, result: dh.Fit | dh.Ranking, name: str) -> str:
+    name = printable(name)
+    if len(name) > _TITLE_CHARACTERS:
+        name = f"{name[: _TITLE_CHARACTERS - 1]}…"
+    lines = [name, f"{len(trace):,} samples"]
+    if trace.local_mean_window:
+        lines[1] += f", local mean over {trace.local_mean_window:,} removed"
+    # The picture travels without the notes, and drift imitates cascaded fading.
+    if any("local mean" in note for note in result.notes):
+        lines.append("The local mean may drift, which distorts the fit")
+    return "\n".join(lines)

@@ -32,7 +32,7 @@ _FORMATS = {
     **dict.fromkeys((".sigmf-data", ".sigmf-meta"), "sigmf"),
     **dict.fromkeys((".cf32", ".fc32", ".cfile", ".iq", ".raw", ".bin", ".dat"), "cf32"),
 }
-_STDOUT = Path("-")
+_STDOUT = (Path("-"), Path("/dev/stdout"))
 _BLOCK_SAMPLES = 2**19
 _MAX_INDEX = 2**62
 # A fresh seed fits a double, so that every JSON reader gets it back exactly.
@@ -93,7 +93,7 @@ def run(arguments: argparse.Namespace) -> None:
     simulator.seek(_checks.whole_number("--start", arguments.start, 0, _MAX_INDEX - samples))
 
     write = _write_npy if file_format == "npy" else _write_raw
-    if arguments.out == _STDOUT:
+    if arguments.out in _STDOUT:
         write(sys.stdout.buffer, simulator, samples)
         if arguments.seed is None:
             _output.tell("note", f"the seed was {simulator.seed}")
@@ -118,7 +118,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _file_format(path: Path, asked: str | None) -> str:
-    if path == _STDOUT:
+    if path in _STDOUT:
         if asked == "sigmf":
             raise ValueError("SigMF is a pair of files, so it cannot go to stdout")
         if sys.stdout.isatty():

@@ -79,7 +79,9 @@ def fit(
             own = _style.distinct_style(rank) | _style.spelt_out(style)
             _style.draw_theory(ax, line_x, y, _legend_text(fitted, result), own)
     _style.legend(ax, "best")  # a recording may lie anywhere
-    ax.margins(x=0)
+    if statistic == "lcr" and not any(fitted.has_lcr for fitted in fits):
+        ax.set_title("No fitted Doppler frequency, so no model's rate", fontsize="small")
+    ax.set_xlim(line_x[0], line_x[-1])
     seen = measured[measured > 0]
     if seen.size:  # a poor model must not set the scale
         ax.set_ylim(seen.min() / _HEADROOM, 1.5 if statistic == "cdf" else seen.max() * _HEADROOM)

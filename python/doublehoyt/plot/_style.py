@@ -73,7 +73,7 @@ def draw_markers(
 
 def line_style(ax: Axes, asked: dict[str, Any]) -> dict[str, Any]:
     """The style asked for, completed by the first colour and dashes that ``ax`` lacks."""
-    used = [(str(line.get_color()), line.get_linestyle()) for line in ax.lines]
+    used = [(str(line.get_color()), str(line.get_linestyle())) for line in ax.lines]
     dashes, colour = min(
         itertools.product(_DASHES, COLOURS), key=lambda pair: used.count(pair[::-1])
     )

@@ -42,11 +42,12 @@ def waveform(
     reference = _style.rms(trace)
     shown = _extremes(trace.envelope)
     ax = _style.prepared(ax, "Time (s)" if trace.sample_rate else "Sample", RELATIVE_LEVEL)
+    style = {"linewidth": 0.9} | _style.line_style(ax, style)
     ax.plot(
         shown / (trace.sample_rate or 1),
         _style.decibels(trace.envelope[shown], reference),
         label=None if label is None else _style.literal(label),
-        **{"linewidth": 0.9} | _style.line_style(ax, style),
+        **style,
     )
     _style.legend(ax, "lower right")
     ax.margins(x=0)
