@@ -51,3 +51,22 @@ def link_errors(
     symbols: int,
     /,
 ) -> tuple[int, int, int]: ...
+
+# Reading
+
+_CellFormat = tuple[str, str, str]
+_Cells = tuple[np.ndarray, np.ndarray, list[bytes]]
+
+def split_rows(
+    block: bytes, separator: str, width: int, /
+) -> list[tuple[int, bytes, list[bytes]]]: ...
+def convert_cells(cells: list[bytes], format: _CellFormat, /) -> _Cells: ...
+def read_columns(
+    block: bytes,
+    separator: str,
+    width: int,
+    fewest_fields: int,
+    most_fields: int,
+    requests: list[tuple[int, int, _CellFormat]],
+    /,
+) -> tuple[list[_Cells], np.ndarray, int, list[tuple[int, bytes]]]: ...

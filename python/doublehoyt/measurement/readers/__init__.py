@@ -96,7 +96,8 @@ def _trace_of(
     loaded = loading.load(table, chosen, axis.columns if axis else [], filters)
 
     samples, unit, kept = _usable_samples(table, chosen[0], loaded, unit)
-    source = f"{' and '.join(map(str, chosen))} as {'complex gains' if samples.dtype.kind == 'c' else unit}"
+    quantity = "complex gains" if samples.dtype.kind == "c" else unit
+    source = f"{' and '.join(map(str, chosen))} as {quantity}"
     follows_gap = np.zeros(len(kept), bool)
     follows_gap[list(table.gaps) if not filters else []] = True
     file_rate = table.sample_rate

@@ -1,14 +1,21 @@
 """Files of named arrays as tables, and NumPy's .npy and .npz."""
 
 import zipfile
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from doublehoyt.measurement.problems import quoted
 from doublehoyt.measurement.readers import limits, names
-from doublehoyt.measurement.readers.table import HEAD_ROWS, Block, Column, Table, damage_reported
+from doublehoyt.measurement.readers.table import (
+    HEAD_ROWS,
+    Block,
+    Column,
+    Request,
+    Table,
+    damage_reported,
+)
 
 _RATE_NAMES = {"fs", "samplerate", "samprate", "samplingrate", "samplingfrequency", "srate"}
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
@@ -37,8 +44,8 @@ def table_of_arrays(variables: Mapping[str, np.ndarray]) -> Table:
     for _, array in series:
         limits.check("the recording", len(array), limits.SAMPLES, "samples")
 
-    def blocks(numbers: Collection[int], texts: Collection[int]) -> Iterator[Block]:
-        yield Block({k: _as_cells(series[k][1]) for k in {*numbers, *texts}})
+    def blocks(requests: Sequence[Request]) -> Iterator[Block]:
+        yield Block([c.converted(_as_cells(series[c.index][1]), kind) for c, kind in requests])
 
     columns = [
         Column(k, name, _as_cells(array[:HEAD_ROWS]), length=len(array))

@@ -1,16 +1,16 @@
 """Numbers from cells of text, however they are spelled."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from doublehoyt import _extras
+from doublehoyt.measurement.readers.encoding import decoded
 from doublehoyt.measurement.readers.names import SECOND, Unit, plain, unit_of_symbol
 
-MISSING = ("", "-", "--", "?", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "#N/A")
-_MISSING = {text.casefold() for text in MISSING} | {"err", "error", "inf", "-inf"}
+_MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "null", "none", "err", "error"}
+_MISSING |= {"inf", "-inf", "infinity", "-infinity"}
 _LONGEST_NUMBER = 400
 
 _NUMBER = re.compile(
@@ -26,6 +26,30 @@ _COMPLEX = re.compile(r"\(?[-+0-9.eE ]+[ij]\)?")
 class Number(NamedTuple):
     value: float | complex
     unit: Unit | None = None
+    symbol: str = ""
+
+
+class Cells(NamedTuple):
+    """Part of a column. A cell is its value, unless its code is an index into ``texts``."""
+
+    values: np.ndarray
+    codes: np.ndarray | None = None
+    texts: Sequence[str] = ()
+
+    @classmethod
+    def from_core(cls, values: np.ndarray, codes: np.ndarray, texts: list[bytes]) -> "Cells":
+        if not texts:
+            return cls(values)
+        return cls(values, codes, [decoded(text).replace('""', '"') for text in texts])
+
+    def keeping(self, mask: np.ndarray) -> "Cells":
+        return Cells(
+            self.values[mask], None if self.codes is None else self.codes[mask], self.texts
+        )
+
+    def written(self, position: int) -> str:
+        code = -1 if self.codes is None else self.codes[position]
+        return str(self.values[position]) if code < 0 else self.texts[code]
 
 
 def is_missing(cell: str) -> bool:
@@ -82,53 +106,25 @@ def _real_number(match: re.Match[str], decimals: str) -> Number | None:
     if any(pattern.fullmatch(whole) for pattern in _GROUPED.values()):
         whole = re.sub(r"\D", "", whole)
     value = float(f"{whole}.{fraction}e{(match['exponent'] or 'e0')[1:]}")
-    return Number(-value if sign + end in ("-", "()") else value, unit)
+    return Number(-value if sign + end in ("-", "()") else value, unit, symbol)
 
 
-def distinct_cells(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
-    """The distinct texts, and for each cell the index of its text (-1 where it has none)."""
-    codes, texts = _extras.require("pandas", "io").factorize(cells)
-    return codes, [text if isinstance(text, str) else str(text) for text in texts.tolist()]
-
-
-def parse_numbers(
-    cells: np.ndarray, decimal: str, unit: Unit | None, is_complex: bool = False
-) -> np.ndarray:
+def parse_numbers(cells: Cells, decimal: str, unit: Unit | None, is_complex: bool) -> np.ndarray:
     """The cells as numbers in ``unit``, with NaN for those that are no such number."""
-    if cells.dtype.kind != "O":
-        return cells if cells.dtype.kind == "c" else cells.astype(float, copy=False)
-    codes, texts = distinct_cells(cells)
-    values = np.append(_plain_numbers(texts, decimal, unit), np.nan)
-    values = values.astype(complex) if is_complex else values
-    others = np.flatnonzero(np.isnan(values[:-1]))
-    decimals = decimal + "".join(set(decimal_marks(texts[i] for i in others[:1000])))
-    for i in others:
-        number = parse_number(texts[i], decimals)
+    if cells.codes is None:
+        return (
+            cells.values
+            if cells.values.dtype.kind == "c"
+            else cells.values.astype(float, copy=False)
+        )
+    parsed = np.full(len(cells.texts), np.nan, complex if is_complex else float)
+    decimals = decimal + "".join(set(decimal_marks(cells.texts[:1000])))
+    for code, text in enumerate(cells.texts):
+        number = parse_number(text, decimals)
         if number is None or (isinstance(number.value, complex) and not is_complex):
             continue
         if number.unit is None:
-            values[i] = number.value
+            parsed[code] = number.value
         elif unit is not None and number.unit.base == unit.base:
-            values[i] = number.value * (number.unit.scale / unit.scale)
-    return values[codes]
-
-
-def _plain_numbers(texts: list[str], decimal: str, unit: Unit | None) -> np.ndarray:
-    """All at once, the cells that hold no more than digits, the decimal mark and the unit."""
-    joined = "\n".join(texts) + "\n"
-    if joined.count("\n") != len(texts):
-        return np.full(len(texts), np.nan)
-    for symbol in set(re.findall(r"[0-9]( ?[^\W\d]+)\n", joined[:1000])):
-        if unit is not None and unit_of_symbol(symbol) == unit:
-            joined = joined.replace(f"{symbol}\n", "\n")
-    if decimal == ",":
-        joined = joined.replace(".", "?").replace(",", ".")
-    texts = joined.replace("_", "?").split("\n")[:-1]
-    return np.fromiter(map(_float_or_nan, texts), float, len(texts))
-
-
-def _float_or_nan(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return np.nan
+            parsed[code] = number.value * (number.unit.scale / unit.scale)
+    return np.where(cells.codes < 0, cells.values, parsed[cells.codes])

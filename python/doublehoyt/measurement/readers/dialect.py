@@ -1,32 +1,38 @@
 """How the lines of a text file divide into cells."""
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from doublehoyt.measurement.readers import layout, names, timestamps
+from doublehoyt import _core
+from doublehoyt.measurement.readers import layout, limits, names, timestamps
+from doublehoyt.measurement.readers.encoding import decoded
 
 SPACES = " "
 # No line holds this, so it stands for the separator of a file with one column.
 NO_SEPARATOR = "\x1f"
-# Stands for a line break within a quoted cell, so that a row is always one line.
-INNER_BREAK = "\x0b"
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"(?<!\S)[-+]?\d+,\d+(?:[eE][-+]?\d+)?(?!\S)|(?<=:\d\d),\d+(?=\s+\S)")
 _TWO_INTEGERS = re.compile(r"\s*(-?\d+),(\d+)\s*")
 
 
+class Record(NamedTuple):
+    line: int
+    text: str
+    cells: list[str]
+
+
+def records(block: bytes, separator: str, width: int) -> list[Record]:
+    return [
+        Record(line, decoded(text), [decoded(field).replace('""', '"') for field in fields])
+        for line, text, fields in _core.split_rows(block, separator, width)
+    ]
+
+
 def split(line: str, separator: str) -> list[str]:
-    if separator == SPACES:
-        line = line.replace("\t", " ").strip()
-    if '"' not in line:
-        return line.split() if separator == SPACES else line.split(separator)
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    except csv.Error as error:
-        raise ValueError(f"a cell is too long: {error}") from None
+    return records(line.encode() + b"\n", separator, limits.COLUMNS)[0].cells
 
 
 def find_separator(lines: Sequence[str], second_column_wanted: bool) -> tuple[str, list[str]]:
@@ -80,27 +86,6 @@ def _one_column_or_two(lines: Sequence[str], second_wanted: bool) -> tuple[str, 
         f"lines such as {lines[0].strip()[:40]!r} were read as one number with a decimal comma; "
         "if they are two columns, add a header"
     ]
-
-
-def mend_quotes(block: bytes, separator: str, width: int) -> bytes:
-    """Joins the lines of each quoted cell, and disarms quotes that enclose no cell."""
-    edge = re.escape(b" \t" if separator == SPACES else separator.encode())
-    cell_or_quote = re.compile(
-        rb'(?:(?<![^\n%s])|(?<=[%s] ))"(?:[^"]|""){0,4096}+"(?= *[\n%s])|"' % (edge, edge, edge)
-    )
-
-    def mended(match: re.Match[bytes]) -> bytes:
-        text = match[0]
-        swallows_rows = any(
-            len(row := split(line.decode("latin-1").replace('"', ""), separator)) >= width
-            and any(map(layout.is_value, row))
-            for line in text.split(b"\n")[1:]
-        )
-        if text == b'"' or swallows_rows:
-            return text.replace(b'"', b"'")
-        return text.replace(b"\n", INNER_BREAK.encode())
-
-    return cell_or_quote.sub(mended, block)
 
 
 def group_fields(rows: Sequence[layout.Row], width: int, name_count: int) -> list[list[int]]:

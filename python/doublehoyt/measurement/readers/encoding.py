@@ -20,6 +20,7 @@ _CODE_PAGES = (
     *(f"cp{page}" for page in (*range(1250, 1259), 437, 850, 866, 874, 932, 936, 949, 950)),
     "mac_roman",
 )
+LINE_END = re.compile(rb"\r\n?|\n")
 _CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -62,17 +63,12 @@ def spellings(text: str) -> list[str]:
 
 
 def line_blocks(path: Path) -> Iterator[bytes]:
-    """Blocks in UTF-8 or the file's code page, with every line ended by a bare line feed."""
-    rest, held = b"", b""
+    """Blocks in UTF-8 or in the file's code page, each of which ends with a line end."""
+    rest = b""
     for chunk in _chunks(path):
-        chunk = held + chunk
-        held = b"\r" if chunk.endswith(b"\r") else b""  # it may be half of a CRLF
-        chunk = chunk.removesuffix(held)
-        if b"\r" in chunk:
-            chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        first_end = chunk.find(b"\n")
-        length = len(rest) - rest.rfind(b"\n") - 1 + (len(chunk) if first_end < 0 else first_end)
-        if length > limits.LINE_BYTES:
+        first_end = LINE_END.search(chunk)
+        length = len(rest) - _after_last_line(rest, len(rest))
+        if length + (first_end.start() if first_end else len(chunk)) > limits.LINE_BYTES:
             raise ValueError(
                 f"a line is longer than the limit of {limits.LINE_BYTES:,} bytes; "
                 "readings go one to a line"
@@ -83,7 +79,7 @@ def line_blocks(path: Path) -> Iterator[bytes]:
         if cut:
             yield _tidied(text[:cut])
     if rest:
-        yield _tidied(rest.removesuffix(b"\n") + b"\n")
+        yield _tidied(rest + b"\n")
 
 
 def _chunks(path: Path) -> Iterator[bytes]:
@@ -95,19 +91,24 @@ def _chunks(path: Path) -> Iterator[bytes]:
             yield decoder.decode(chunk).encode() if decoder else chunk
 
 
+def _after_last_line(text: bytes, stop: int) -> int:
+    line_feed = text.rfind(b"\n", 0, stop)
+    return max(line_feed, text.rfind(b"\r", line_feed + 1, stop)) + 1
+
+
 def _last_record_end(text: bytes) -> int:
     """The end of the last line, or of the last one before a quoted cell that is still open."""
-    cut = text.rfind(b"\n") + 1
+    cut = _after_last_line(text, len(text) - text.endswith(b"\r"))  # it may be half of a CRLF
     quote = text.rfind(b'"', max(cut - _LONGEST_QUOTED_CELL, 0), cut)
-    if quote >= 0 and text.count(b'"', 0, cut) % 2:
-        return text.rfind(b"\n", 0, quote) + 1 or cut
-    return cut
+    if quote < 0:
+        return cut
+    line = _after_last_line(text, quote)
+    is_open = text[quote - 1] in b",;|\t \n\r" and text.count(b'"', line, cut) % 2
+    return line if line and is_open else cut
 
 
 def _tidied(block: bytes) -> bytes:
     for padding in (b"\0", b"\x1a"):
         if padding in block:
             block = block.replace(padding, b"")
-    if not block.isascii():
-        block = block.replace(codecs.BOM_UTF8, b"").replace("−".encode(), b"-")
-    return block
+    return block.replace(codecs.BOM_UTF8, b"") if b"\xef" in block else block

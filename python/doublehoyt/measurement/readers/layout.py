@@ -170,6 +170,8 @@ def column_names(header: Row, units: Row, count: int) -> list[str]:
     return [f"{a} ({b})".strip() if b else a for a, b in zip(labels, symbols, strict=True)]
 
 
-def decimal_mark(rows: Sequence[Row], otherwise: str) -> str:
-    marks = Counter(cells.decimal_marks(cell for row in rows for cell in row))
-    return marks.most_common(1)[0][0] if marks else otherwise
+def decimal_marks(rows: Sequence[Row], count: int, otherwise: str) -> list[str]:
+    """Each column's decimal mark: the one that it shows, else the one that the others show."""
+    shown = [Counter(cells.decimal_marks(r[k] for r in rows if k < len(r))) for k in range(count)]
+    everywhere = Counter(mark for marks in shown for mark in marks.elements())
+    return [(marks or everywhere or Counter(otherwise)).most_common(1)[0][0] for marks in shown]

@@ -9,7 +9,7 @@ import numpy as np
 
 from doublehoyt.measurement.problems import MOST_LISTED, listed, quoted
 from doublehoyt.measurement.readers import cells, limits, selection
-from doublehoyt.measurement.readers.table import Block, Column, Table, joined
+from doublehoyt.measurement.readers.table import Block, Column, Request, Table, joined
 
 
 @dataclass
@@ -49,49 +49,49 @@ class Loaded:
 def load(
     table: Table, readings: Sequence[Column], times: Sequence[Column], where: Mapping[Column, Any]
 ) -> Loaded:
-    as_text = {column.index for column in (*where, *(c for c in times if c.is_timestamp))}
-    as_numbers = {column.index for column in (*readings, *times)} - as_text
+    requests: list[Request] = [(column, "number") for column in readings]
+    requests += [(column, column.time_kind) for column in times]
+    requests += [(column, "text") for column in where]
     place = Places(table.line_word)
     excuses: dict[int, str] = {}
     reading_parts, row_parts = [], []
-    time_parts: list[list[Any]] = [[] for _ in times]
+    time_parts: list[list[cells.Cells]] = [[] for _ in times]
     row_count = kept_count = 0
-    for block in table.blocks(as_numbers, as_text):
-        size = len(block.cells[readings[0].index])
+    for block in table.blocks(requests):
+        size = len(block.cells[0].values)
         if block.lines is not None:
             place.add_lines(row_count, block.lines)
         if where:
-            block, positions = _filtered(block, where)
-            row_parts.append(positions + row_count)
+            tests = zip(block.cells[-len(where) :], where.items(), strict=True)
+            masks = [
+                selection.matching_rows(part, v, column.decimal) for part, (column, v) in tests
+            ]
+            is_wanted = np.logical_and.reduce(masks)
+            row_parts.append(np.flatnonzero(is_wanted) + row_count)
+            block = block.keeping(is_wanted)
         row_count += size
         limits.check("the recording", row_count, limits.SAMPLES, "rows or more")
         values = _readings_of(block, readings)
         if len(excuses) < MOST_LISTED:
             for position in np.flatnonzero(~np.isfinite(values))[:MOST_LISTED].tolist():
-                excuses[kept_count + position] = _excuse(block, readings, position)
+                excuses[kept_count + position] = _excuse(block, len(readings), position)
         reading_parts.append(values)
         kept_count += len(values)
-        for column, parts in zip(times, time_parts, strict=True):
-            parts.append(column.time_part(block.cells[column.index]))
+        for column, parts, part in zip(
+            times, time_parts, block.cells[len(readings) :], strict=False
+        ):
+            parts.append(part if column.is_timestamp else cells.Cells(column.numbers(part)))
     if not row_count:
         raise ValueError("there are no rows of data")
     if not kept_count:
         raise ValueError(f"no row matches where=: {'; '.join(map(_offer, where.items()))}")
     place.rows = joined(row_parts) if where else None
-    seconds = [column.seconds(parts) for column, parts in zip(times, time_parts, strict=True)]
+    seconds = [column.times(parts) for column, parts in zip(times, time_parts, strict=True)]
     return Loaded(joined(reading_parts), excuses, seconds, place)
 
 
-def _filtered(block: Block, where: Mapping[Column, Any]) -> tuple[Block, np.ndarray]:
-    masks = [selection.matching_rows(block.cells[c.index], v, c.decimal) for c, v in where.items()]
-    is_kept = np.logical_and.reduce(masks)
-    positions = np.flatnonzero(is_kept)
-    faults = {int(positions.searchsorted(i)): why for i, why in block.faults.items() if is_kept[i]}
-    return Block({k: c[positions] for k, c in block.cells.items()}, None, faults), positions
-
-
 def _readings_of(block: Block, columns: Sequence[Column]) -> np.ndarray:
-    values, *others = (column.numbers(block.cells[column.index]) for column in columns)
+    values, *others = map(Column.numbers, columns, block.cells)
     if others:
         if any(column.is_complex for column in columns):
             raise ValueError("the two columns of column= must be real: I and Q")
@@ -103,12 +103,11 @@ def _readings_of(block: Block, columns: Sequence[Column]) -> np.ndarray:
     return values
 
 
-def _excuse(block: Block, columns: Sequence[Column], position: int) -> str:
+def _excuse(block: Block, column_count: int, position: int) -> str:
     if position in block.faults:
         return block.faults[position]
-    texts = [str(block.cells[column.index][position]) for column in columns]
-    odd = [text for text in texts if "inf" in text or not cells.is_missing(text)]
-    return quoted(", ".join(texts)) if len(odd) == len(texts) else "no value"
+    texts = [part.written(position) for part in block.cells[:column_count]]
+    return "no value" if {"", "nan"}.intersection(texts) else quoted(", ".join(texts))
 
 
 def _offer(condition: tuple[Column, Any]) -> str:

@@ -77,7 +77,7 @@ def decide_scale(column: Column, values: np.ndarray, given: str | None) -> Scale
         remarks.append(f'{found}, read as linear {unit} by its name; for dB, give unit="db"')
     if unit == "db" and np.median(np.abs(probe)) > _LARGEST_DB:
         raise ValueError(f"{found}, which cannot be dB: check column= and unit=")
-    is_loss = unit == "db" and bool(column.words & names.LOSS_WORDS) and negative_share < 0.5
+    is_loss = unit == "db" and bool(column.words & names.LOSS_WORDS) and bool(negative_share < 0.5)
     if is_loss:
         remarks.append(f"{column} is a loss, so its sign was reversed")
     return Scale(unit, is_loss, tuple(remarks))

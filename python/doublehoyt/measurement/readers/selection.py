@@ -136,19 +136,18 @@ def choose_readings(
     )
 
 
-def matching_rows(block: np.ndarray, wanted: Any, decimal: str) -> np.ndarray:
+def matching_rows(part: cells.Cells, wanted: Any, decimal: str) -> np.ndarray:
     """Which cells equal ``wanted``, or one of its items, as a number or as text."""
     values = wanted if isinstance(wanted, list | tuple | set | range | np.ndarray) else [wanted]
     texts = {_comparable(spelling) for v in values for spelling in encoding.spellings(str(v))}
     amounts = {_amount(str(value), ".") for value in values} - {None}
-    if block.dtype.kind == "O":
-        codes, distinct = cells.distinct_cells(block)
-        matches = [_comparable(t) in texts or _amount(t, decimal) in amounts for t in distinct]
-        return np.array([*matches, False])[codes]
-    if block.dtype.kind == "f":
-        return np.isin(block, np.array(list(amounts), block.dtype))
-    distinct_values, codes = np.unique(block, return_inverse=True)
-    matches = [_comparable(str(v)) in texts or v in amounts for v in distinct_values.tolist()]
+    if part.codes is not None:
+        matches = [_comparable(t) in texts or _amount(t, decimal) in amounts for t in part.texts]
+        return np.array(matches, bool)[part.codes]
+    if part.values.dtype.kind == "f":
+        return np.isin(part.values, np.array(list(amounts), part.values.dtype))
+    distinct, codes = np.unique(part.values, return_inverse=True)
+    matches = [_comparable(str(v)) in texts or v in amounts for v in distinct.tolist()]
     return np.array(matches, bool)[codes]
 
 
@@ -171,7 +170,7 @@ def pooled_sources(columns: Sequence[Column], used: Collection[Column]) -> list[
         if column in used or not column.words & names.SOURCE_WORDS or column.is_complex:
             continue
         labels = column.head.tolist()
-        changes = np.count_nonzero(column.head[1:] != column.head[:-1])
+        changes = int(np.count_nonzero(column.head[1:] != column.head[:-1]))
         if 1 < len(set(labels)) <= min(changes, len(labels)) / 2 and not _names_level(column):
             remarks.append(
                 f"rows with different {column} alternate and were pooled; if they are different "

@@ -2,24 +2,27 @@
 
 import contextlib
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from doublehoyt import _core
 from doublehoyt.measurement.problems import quoted
 from doublehoyt.measurement.readers import cells, names, timestamps
 
 HEAD_ROWS = 300
+
+CellKind = Literal["number", "text", "timestamp"]
 
 
 @dataclass(eq=False)
 class Column:
     """A column, as far as its name and its first cells (``head``) tell.
 
-    Cells are an array of numbers, or an object array of text.
+    ``head`` is an array of numbers, or an object array of text.
     """
 
     index: int
@@ -76,41 +79,60 @@ class Column:
     @cached_property
     def head_values(self) -> np.ndarray:
         """The finite numbers among the first cells; seconds, if they are timestamps."""
-        values = self.seconds([self.time_part(self.head)])
+        values = self.times([self.converted(self.head, self.time_kind)])
         return values[np.isfinite(values)]
 
-    def numbers(self, block: np.ndarray) -> np.ndarray:
-        return cells.parse_numbers(block, self.decimal, self.unit, self.is_complex)
+    @property
+    def time_kind(self) -> CellKind:
+        return "timestamp" if self.is_timestamp else "number"
 
-    def time_part(self, block: np.ndarray) -> np.ndarray | timestamps.Stamps:
-        """A block of times, in the compact form that ``seconds`` joins."""
+    def cell_format(self, kind: CellKind) -> tuple[str, str, str]:
+        symbol = next((n.symbol for n in self._numbers if n.unit == self.unit), "")
+        return kind, self.decimal, symbol
+
+    def converted(self, array: np.ndarray, kind: CellKind) -> cells.Cells:
+        """Cells from an array of numbers or of text, as the core gives them for a text file."""
+        if array.dtype.kind != "O":
+            return cells.Cells(array)
+        texts = [text.encode(errors="replace") for text in array]
+        return cells.Cells.from_core(*_core.convert_cells(texts, self.cell_format(kind)))
+
+    def numbers(self, part: cells.Cells) -> np.ndarray:
+        return cells.parse_numbers(part, self.decimal, self.unit, self.is_complex)
+
+    def times(self, parts: Sequence[cells.Cells]) -> np.ndarray:
+        """The numbers in these parts of the column; seconds, if they are timestamps."""
         if not self.is_timestamp:
-            return self.numbers(block)
-        if block.dtype.kind in "Mm":
-            known = block[~np.isnat(block)]
-            return (block - (known if len(known) else block)[:1]) / np.timedelta64(1, "s")
-        return timestamps.split_stamps(block)
+            return joined([self.numbers(part) for part in parts])
+        if self.head.dtype.kind == "O":
+            return timestamps.seconds_of(parts)
+        stamps = joined([part.values for part in parts])
+        return (stamps - stamps[np.isnat(stamps).argmin()]) / np.timedelta64(1, "s")
 
-    def seconds(self, parts: list) -> np.ndarray:
-        if isinstance(parts[0], timestamps.Stamps):
-            return timestamps.join_stamps(parts)
-        return joined(parts)
+
+Request = tuple[Column, CellKind]
 
 
 class Block(NamedTuple):
-    """Consecutive data rows. ``faults`` says, by position, why a row is no reading."""
+    """Consecutive rows of the requested columns. ``faults`` says why a row is no reading."""
 
-    cells: Mapping[int, np.ndarray]
+    cells: list[cells.Cells]
     lines: np.ndarray | None = None
     faults: Mapping[int, str] = {}
+
+    def keeping(self, mask: np.ndarray) -> "Block":
+        positions = np.cumsum(mask) - 1 if self.faults else mask
+        return Block(
+            [part.keeping(mask) for part in self.cells],
+            None if self.lines is None else self.lines[mask],
+            {int(positions[row]): fault for row, fault in self.faults.items() if mask[row]},
+        )
 
 
 @dataclass
 class Table:
-    """``blocks(numbers, texts)`` reads two sets of columns; the second are kept as written."""
-
     columns: list[Column]
-    blocks: Callable[[Collection[int], Collection[int]], Iterator[Block]]
+    blocks: Callable[[Sequence[Request]], Iterator[Block]]
     sample_rate: float | None = None
     gaps: Collection[int] = ()
     problems: list[str] = field(default_factory=list)

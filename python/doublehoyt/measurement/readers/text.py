@@ -2,34 +2,30 @@
 
 import itertools
 import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from doublehoyt import _extras
 from doublehoyt.measurement.problems import counted
 from doublehoyt.measurement.readers import dialect, encoding, layout
 from doublehoyt.measurement.readers.table import HEAD_ROWS, Column, Table
 from doublehoyt.measurement.readers.text_blocks import TextFormat, read_blocks
 
 _MOST_HEAD_LINES = 20_000
+_MOST_HEAD_BLOCKS = 2
 _HEAD_BYTES = 100_000
-# Unless told otherwise, pandas before 3.1 reads 17 digits and counts leading zeros among them.
-_LONG_SMALL_NUMBER = re.compile(r"\b0[.,](?=\d{17})0{5}")
 
 
 def open_text(path: Path, column: object) -> Table:
-    _extras.require("pandas", "io")
-    head = b"".join(itertools.islice(encoding.line_blocks(path), 2))
-    lines = _head_lines(head)
+    head = _head_lines(path)
+    lines = [encoding.decoded(line) for line in head]
     separator, problems = dialect.find_separator(lines, second_column_wanted=column in (1, "1"))
-    rows = [dialect.split(line, separator) for line in lines]
-    if b'"' in head:
-        width = max(map(len, rows[-3:]), default=1)
-        lines = _head_lines(
-            dialect.mend_quotes(head[: 2 * _HEAD_BYTES + sum(map(len, lines))], separator, width)
-        )
-        rows = [dialect.split(line, separator) for line in lines]
+    widths = [len(dialect.split(line, separator)) for line in lines[-20:]]
+    records = dialect.records(
+        b"\n".join([*head, b""]), separator, max(widths, key=widths.count, default=1)
+    )
+    lines, rows = [record.text for record in records], [record.cells for record in records]
     found = layout.find_layout(rows)
     data = [
         row for row in rows[found.start :] if not (layout.is_blank(row) or layout.is_comment(row))
@@ -56,38 +52,37 @@ def open_text(path: Path, column: object) -> Table:
     if labels and len(labels) <= filled[-1]:
         problems.append(_short_header(labels, filled[-1] + 1, data, separator))
 
-    decimal = layout.decimal_mark(data, "," if separator == ";" and _has_commas(data) else ".")
+    cells = [[_cell(row, group) for group in fields] for row in data]
+    usual_mark = "," if separator == ";" and _has_commas(data) else "."
+    decimals = layout.decimal_marks(cells, len(fields), usual_mark)
     columns = [
-        Column(k, name, np.array([_cell(row, fields[k]) for row in data], object), decimal)
+        Column(k, name, np.array([row[k] for row in cells], object), decimals[k])
         for k, name in enumerate(layout.column_names(labels, symbols, len(fields)))
     ]
     ends_in_words = found.value_fields[-1] < fields[-1][0] and len(fields) - 1 in filled
     text_format = TextFormat(
         separator=separator,
-        decimal=decimal,
-        skipped_lines=found.start + "".join(lines[: found.start]).count(dialect.INNER_BREAK),
+        skipped_lines=records[found.start].line,
         fields=fields,
         fewest_fields=found.value_fields[-1] + 1,
         open_ended=ends_in_words,
-        exact=any(_LONG_SMALL_NUMBER.search(line) for line in lines),
     )
-    return Table(
-        columns,
-        lambda numbers, texts: read_blocks(path, text_format, numbers, texts),
-        problems=problems,
-    )
+    return Table(columns, partial(read_blocks, path, text_format), problems=problems)
 
 
-def _head_lines(head: bytes) -> list[str]:
+def _head_lines(path: Path) -> list[bytes]:
     """The first lines, up to where enough of them have held data."""
-    lines, rows, size = [], 0, 0
-    for raw in head.split(b"\n", _MOST_HEAD_LINES)[:-1]:
-        lines.append(encoding.decoded(raw))
-        if re.search(rb"\d", raw) and not layout.COMMENT.match(lines[-1]):
-            is_setting = re.match(rb"\W*[A-Za-z]", raw) is not None
-            rows += 1 if is_setting else 4
-            size += len(raw)
-        if rows >= 4 * HEAD_ROWS or (size > _HEAD_BYTES and rows >= 40):
+    lines: list[bytes] = []
+    rows = size = 0
+    blocks = itertools.islice(encoding.line_blocks(path), _MOST_HEAD_BLOCKS)
+    for line in itertools.chain.from_iterable(block.splitlines() for block in blocks):
+        lines.append(line)
+        if re.search(rb"\d", line) and not layout.COMMENT.match(line.decode("latin-1")):
+            may_be_setting = re.match(rb"\W*[A-Za-z]", line) is not None
+            rows += 1 if may_be_setting else 4
+            size += len(line)
+        has_enough = rows >= 4 * HEAD_ROWS or (size > _HEAD_BYTES and rows >= 40)
+        if has_enough or len(lines) == _MOST_HEAD_LINES:
             break
     return lines
 

@@ -4,7 +4,7 @@ import datetime
 import itertools
 import warnings
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,14 @@ import numpy as np
 from doublehoyt import _extras
 from doublehoyt.measurement.problems import listed, quoted
 from doublehoyt.measurement.readers import layout, limits, names, selection
-from doublehoyt.measurement.readers.table import HEAD_ROWS, Block, Column, Table, damage_reported
+from doublehoyt.measurement.readers.table import (
+    HEAD_ROWS,
+    Block,
+    Column,
+    Request,
+    Table,
+    damage_reported,
+)
 
 # Each row with its number in the sheet.
 Rows = list[tuple[int, tuple[Any, ...]]]
@@ -101,7 +108,7 @@ def _as_table(rows: Rows) -> Table:
         if not layout.is_comment([_text(cell) for cell in row[margin : margin + 1]])
     ]
     summaries = layout.summary_rows([[_text(cell) for cell in row] for _, row in data[-10:]])
-    decimal = layout.decimal_mark(head[found.start :], ".")
+    decimals = layout.decimal_marks(head[found.start :], width - margin, ".")
 
     def cells_of(index: int, count: int | None, as_text: bool) -> np.ndarray:
         cells = [row[index] if index < len(row) else None for _, row in data[:count]]
@@ -109,16 +116,16 @@ def _as_table(rows: Rows) -> Table:
             return np.array(cells, float)
         return np.array([_text(cell) for cell in cells], object)
 
-    def blocks(numbers: Collection[int], texts: Collection[int]) -> Iterator[Block]:
+    def blocks(requests: Sequence[Request]) -> Iterator[Block]:
         yield Block(
-            {k: cells_of(k, None, k in texts) for k in {*numbers, *texts}},
+            [c.converted(cells_of(c.index, None, kind != "number"), kind) for c, kind in requests],
             np.array([number for number, _ in data]),
             dict.fromkeys(range(len(data) - summaries, len(data)), "a summary"),
         )
 
     head_rows = min(HEAD_ROWS, len(data) - summaries)
     columns = [
-        Column(k, name, cells_of(k, head_rows, as_text=True), decimal)
+        Column(k, name, cells_of(k, head_rows, as_text=True), decimals[k])
         for k, name in enumerate(layout.column_names(header, units, width - margin))
     ]
     return Table(columns, blocks, line_word="sheet row")

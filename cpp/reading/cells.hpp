@@ -1,0 +1,126 @@
+// Converts the cells of one column. Only the common spellings are settled here; every other cell
+// is handed back as text, once for each distinct text.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <limits>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+#include "reading/rows.hpp"
+
+// Both round correctly, but some standard libraries lack from_chars for doubles.
+#if __has_include(<boost/charconv/detail/fast_float/fast_float.hpp>)
+#include <boost/charconv/detail/fast_float/fast_float.hpp>
+namespace doublehoyt {
+using boost::charconv::detail::fast_float::from_chars;
+}
+#else
+#include <charconv>
+namespace doublehoyt {
+using std::from_chars;
+}
+#endif
+
+namespace doublehoyt {
+
+enum class CellKind {
+  kNumber,     // a value, or else a text
+  kText,       // always a text
+  kTimestamp,  // the seconds as the value, and the timestamp of the whole minute as the text
+};
+
+class CellReader {
+ public:
+  static constexpr std::int32_t kNoText = -1;
+
+  // `symbol` is a unit that may follow a number.
+  CellReader(CellKind kind, char decimal, std::string symbol)
+      : kind_(kind), decimal_(decimal), symbol_(std::move(symbol)) {}
+  CellReader(const CellReader&) = delete;  // the keys of `codes_by_text_` point into `texts`
+
+  void add(std::string_view cell) {
+    double value = std::numeric_limits<double>::quiet_NaN();
+    std::int32_t code = kNoText;
+    if (kind_ == CellKind::kTimestamp) {
+      code = code_of(take_seconds(cell, value));
+    } else if (kind_ == CellKind::kText || !parse_number(cell, value)) {
+      code = code_of(cell);
+    }
+    values.push_back(value);
+    codes.push_back(code);
+  }
+
+  std::vector<double> values;
+  std::vector<std::int32_t> codes;  // indices into `texts`
+  std::deque<std::string> texts;
+
+ private:
+  bool parse_number(std::string_view cell, double& value) {
+    constexpr std::string_view kMinusSign = "\xe2\x88\x92";
+    if (cell.empty()) return false;
+    const bool negate = cell.front() == kMinusSign.front() && cell.substr(0, 3) == kMinusSign;
+    if (negate || cell.front() == '+') {
+      cell.remove_prefix(negate ? kMinusSign.size() : 1);
+      if (cell.empty() || cell.front() == '-') return false;
+    }
+    if (decimal_ != '.') {
+      scratch_.assign(cell);
+      for (char& c : scratch_) c = c == decimal_ ? '.' : c == '.' ? '?' : c;
+      cell = scratch_;
+    }
+    double parsed = 0;
+    const auto result = from_chars(cell.data(), cell.data() + cell.size(), parsed);
+    if (result.ec != std::errc()) return false;
+    const auto rest = cell.substr(static_cast<std::size_t>(result.ptr - cell.data()));
+    if (!rest.empty() && trimmed(rest) != symbol_) return false;
+    value = negate ? -parsed : parsed;
+    return true;
+  }
+
+  // Of "... hh:mm:ss.fff ...", gives ss.fff and returns "... hh:mm:00 ...".
+  std::string_view take_seconds(std::string_view cell, double& seconds) {
+    seconds = 0;
+    const std::size_t colon = cell.find(':');
+    if (colon == cell.npos || colon + 6 > cell.size() || cell[colon + 3] != ':') return cell;
+    const std::size_t first = colon + 4;
+    if (cell[first] < '0' || cell[first] > '6' || !is_digit(cell[first + 1])) return cell;
+    double digits = 10 * (cell[first] - '0') + (cell[first + 1] - '0');
+    double scale = 1;
+    std::size_t last = first + 2;
+    if (last < cell.size() && (cell[last] == '.' || cell[last] == ',' || cell[last] == ':')) {
+      for (++last; last < cell.size() && is_digit(cell[last]); ++last) {
+        if (scale >= 1e12) continue;
+        digits = 10 * digits + (cell[last] - '0');
+        scale *= 10;
+      }
+    }
+    seconds = digits / scale;
+    return scratch_.assign(cell.data(), first).append("00").append(cell.substr(last));
+  }
+
+  std::int32_t code_of(std::string_view text) {
+    if (last_code_ != kNoText && text == last_text_) return last_code_;
+    auto found = codes_by_text_.find(text);
+    if (found == codes_by_text_.end()) {
+      const auto code = static_cast<std::int32_t>(texts.size());
+      found = codes_by_text_.emplace(texts.emplace_back(text), code).first;
+    }
+    last_text_ = found->first;
+    return last_code_ = found->second;
+  }
+
+  CellKind kind_;
+  char decimal_;
+  std::string symbol_;
+  std::string scratch_;
+  std::unordered_map<std::string_view, std::int32_t> codes_by_text_;
+  std::string_view last_text_;
+  std::int32_t last_code_ = kNoText;
+};
+
+}  // namespace doublehoyt

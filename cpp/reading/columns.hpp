@@ -1,0 +1,60 @@
+// Reads some columns of a block of lines in one pass, and notes the rows that need a closer look.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "reading/cells.hpp"
+#include "reading/rows.hpp"
+
+namespace doublehoyt {
+
+struct TextShape {
+  char separator;
+  int width;
+  std::size_t fewest_fields;
+  std::size_t most_fields;
+};
+
+struct ColumnScan {
+  // Each column's first and last field. They differ where spaces divide "-60 dBm" or a timestamp.
+  std::vector<std::pair<std::size_t, std::size_t>> fields;
+  std::deque<CellReader> columns;
+  std::vector<std::int64_t> lines;  // of each row that is not blank, from 0
+  std::int64_t line_count = 0;
+  // Rows with too few or too many fields, or that may be comments: their positions and text.
+  std::vector<std::pair<std::size_t, std::string_view>> odd_rows;
+};
+
+inline bool may_be_comment(std::string_view row) {
+  const char c = trimmed(row).front();
+  return c == '#' || c == '%' || c == '/' || c == '!' || c == '`';
+}
+
+inline void scan_columns(std::string_view text, const TextShape& shape, ColumnScan& scan) {
+  RowReader rows(text, shape.separator, shape.width);
+  while (rows.next()) {
+    if (rows.is_blank()) continue;
+    const auto& fields = rows.fields();
+    const bool fits = fields.size() >= shape.fewest_fields && fields.size() <= shape.most_fields;
+    if (!fits || may_be_comment(rows.text()))
+      scan.odd_rows.emplace_back(scan.lines.size(), rows.text());
+    scan.lines.push_back(rows.line());
+    auto column = scan.columns.begin();
+    for (const auto& [first, last] : scan.fields) {
+      std::string_view cell;
+      if (first < fields.size()) {
+        const auto& end = fields[std::min(last, fields.size() - 1)];
+        const char* start = fields[first].data();
+        cell = {start, static_cast<std::size_t>(end.data() + end.size() - start)};
+      }
+      (column++)->add(cell);
+    }
+  }
+  scan.line_count = rows.line_count();
+}
+
+}  // namespace doublehoyt
