@@ -2,6 +2,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
+#include <memory>
 #include <stdexcept>
 #include <string>
 #include <tuple>
@@ -41,12 +42,15 @@ py::list as_bytes(const Texts& texts) {
 }
 
 template <class T>
-py::array_t<T> as_array(const std::vector<T>& items) {
-  return py::array_t<T>(static_cast<py::ssize_t>(items.size()), items.data());
+py::array_t<T> into_array(std::vector<T>& items) {
+  auto owned = std::make_unique<std::vector<T>>(std::move(items));
+  py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<T>*>(p); });
+  const auto& kept = *owned.release();
+  return py::array_t<T>(static_cast<py::ssize_t>(kept.size()), kept.data(), owner);
 }
 
-py::tuple as_tuple(const CellReader& cells) {
-  return py::make_tuple(as_array(cells.values), as_array(cells.codes), as_bytes(cells.texts));
+py::tuple into_tuple(CellReader& cells) {
+  return py::make_tuple(into_array(cells.values), into_array(cells.codes), as_bytes(cells.texts));
 }
 
 py::list split_rows(const py::bytes& block, char separator, int width) {
@@ -62,7 +66,7 @@ py::tuple convert_cells(const std::vector<std::string>& cells, const CellFormat&
   const auto& [kind, decimal, symbol] = format;
   CellReader reader(kind_named(kind), decimal, symbol);
   for (const auto& cell : cells) reader.add(trimmed(cell));
-  return as_tuple(reader);
+  return into_tuple(reader);
 }
 
 py::tuple read_columns(const py::bytes& block, char separator, int width, std::size_t fewest_fields,
@@ -80,10 +84,10 @@ py::tuple read_columns(const py::bytes& block, char separator, int width, std::s
     scan_columns(text, {separator, width, fewest_fields, most_fields}, scan);
   }
   py::list columns, odd_rows;
-  for (const auto& column : scan.columns) columns.append(as_tuple(column));
+  for (auto& column : scan.columns) columns.append(into_tuple(column));
   for (const auto& [row, line] : scan.odd_rows)
     odd_rows.append(py::make_tuple(row, py::bytes(line)));
-  return py::make_tuple(columns, as_array(scan.lines), scan.line_count, odd_rows);
+  return py::make_tuple(columns, scan.line_jumps, scan.line_count, odd_rows);
 }
 
 }  // namespace

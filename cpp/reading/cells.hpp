@@ -51,35 +51,70 @@ class CellReader {
     } else if (kind_ == CellKind::kText || !parse_number(cell, value)) {
       code = code_of(cell);
     }
+    if (!texts.empty()) {
+      if (codes.empty()) {
+        codes.reserve(values.capacity());
+        codes.resize(values.size(), kNoText);
+      }
+      codes.push_back(code);
+    }
     values.push_back(value);
-    codes.push_back(code);
   }
 
   std::vector<double> values;
-  std::vector<std::int32_t> codes;  // indices into `texts`
+  std::vector<std::int32_t> codes;  // indices into `texts`; empty while that is
   std::deque<std::string> texts;
 
  private:
   bool parse_number(std::string_view cell, double& value) {
     constexpr std::string_view kMinusSign = "\xe2\x88\x92";
     if (cell.empty()) return false;
-    const bool negate = cell.front() == kMinusSign.front() && cell.substr(0, 3) == kMinusSign;
-    if (negate || cell.front() == '+') {
-      cell.remove_prefix(negate ? kMinusSign.size() : 1);
-      if (cell.empty() || cell.front() == '-') return false;
+    const bool is_minus_sign =
+        cell.front() == kMinusSign.front() && cell.substr(0, 3) == kMinusSign;
+    const bool is_negative = is_minus_sign || cell.front() == '-';
+    if (is_negative || cell.front() == '+') cell.remove_prefix(is_minus_sign ? 3 : 1);
+    double size = 0;
+    if (!parse_short(cell, size) && !parse_long(cell, size)) return false;
+    value = is_negative ? -size : size;
+    return true;
+  }
+
+  // Up to 15 digits and a power of ten are exact, so their quotient is rounded correctly.
+  bool parse_short(std::string_view cell, double& value) const {
+    static constexpr double kPowers[] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                         1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+    std::uint64_t digits = 0;
+    std::size_t at = 0;
+    const auto take_digits = [&] {
+      const std::size_t first = at;
+      for (; at < cell.size() && is_digit(cell[at]); ++at) {
+        digits = 10 * digits + static_cast<std::uint64_t>(cell[at] - '0');
+      }
+      return at - first;
+    };
+    const std::size_t whole = take_digits();
+    std::size_t places = 0;
+    if (at < cell.size() && cell[at] == decimal_) {
+      ++at;
+      places = take_digits();
     }
+    if (whole == 0 || whole + places > 15 || !is_end(cell.substr(at))) return false;
+    value = static_cast<double>(static_cast<std::int64_t>(digits)) / kPowers[places];
+    return true;
+  }
+
+  bool is_end(std::string_view rest) const { return rest.empty() || trimmed(rest) == symbol_; }
+
+  bool parse_long(std::string_view cell, double& value) {
+    if (cell.empty() || cell.front() == '-') return false;
     if (decimal_ != '.') {
       scratch_.assign(cell);
       for (char& c : scratch_) c = c == decimal_ ? '.' : c == '.' ? '?' : c;
       cell = scratch_;
     }
-    double parsed = 0;
-    const auto result = from_chars(cell.data(), cell.data() + cell.size(), parsed);
-    if (result.ec != std::errc()) return false;
-    const auto rest = cell.substr(static_cast<std::size_t>(result.ptr - cell.data()));
-    if (!rest.empty() && trimmed(rest) != symbol_) return false;
-    value = negate ? -parsed : parsed;
-    return true;
+    const auto result = from_chars(cell.data(), cell.data() + cell.size(), value);
+    const auto length = static_cast<std::size_t>(result.ptr - cell.data());
+    return result.ec == std::errc() && is_end(cell.substr(length));
   }
 
   // Of "... hh:mm:ss.fff ...", gives ss.fff and returns "... hh:mm:00 ...".

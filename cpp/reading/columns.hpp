@@ -23,7 +23,9 @@ struct ColumnScan {
   // Each column's first and last field. They differ where spaces divide "-60 dBm" or a timestamp.
   std::vector<std::pair<std::size_t, std::size_t>> fields;
   std::deque<CellReader> columns;
-  std::vector<std::int64_t> lines;  // of each row that is not blank, from 0
+  std::size_t row_count = 0;  // blank lines are no rows
+  // The rows that are not on the line after the row before, with their lines. Both count from 0.
+  std::vector<std::pair<std::size_t, std::int64_t>> line_jumps;
   std::int64_t line_count = 0;
   // Rows with too few or too many fields, or that may be comments: their positions and text.
   std::vector<std::pair<std::size_t, std::string_view>> odd_rows;
@@ -36,13 +38,19 @@ inline bool may_be_comment(std::string_view row) {
 
 inline void scan_columns(std::string_view text, const TextShape& shape, ColumnScan& scan) {
   RowReader rows(text, shape.separator, shape.width);
+  const std::size_t likely_rows = text.size() / std::max<std::size_t>(text.find('\n') * 3 / 4, 4);
+  for (auto& column : scan.columns) column.values.reserve(likely_rows);
+  std::int64_t next_line = 0;
   while (rows.next()) {
     if (rows.is_blank()) continue;
     const auto& fields = rows.fields();
     const bool fits = fields.size() >= shape.fewest_fields && fields.size() <= shape.most_fields;
-    if (!fits || may_be_comment(rows.text()))
-      scan.odd_rows.emplace_back(scan.lines.size(), rows.text());
-    scan.lines.push_back(rows.line());
+    if (!fits || may_be_comment(rows.text())) {
+      scan.odd_rows.emplace_back(scan.row_count, rows.text());
+    }
+    if (rows.line() != next_line) scan.line_jumps.emplace_back(scan.row_count, rows.line());
+    next_line = rows.line() + 1;
+    ++scan.row_count;
     auto column = scan.columns.begin();
     for (const auto& [first, last] : scan.fields) {
       std::string_view cell;

@@ -27,26 +27,28 @@ class RowReader {
   // `width` is the number of fields in a row of data.
   RowReader(std::string_view text, char separator, int width)
       : at_(text.data()), end_(text.data() + text.size()), separator_(separator), width_(width) {
-    for (char c : {'\n', '\r', separator, separator == ' ' ? '\t' : '\n'}) {
-      ends_field_[static_cast<unsigned char>(c)] = true;
-    }
+    for (char c : {' ', '\t'}) role(c) = separator == ' ' ? kPadding | kEndsField : kPadding;
+    for (char c : {'\n', '\r'}) role(c) = kEndsField;
+    if (separator != ' ') role(separator) = kEndsField;
   }
 
   // Moves to the next row, or returns false at the end of the text.
   bool next() {
     if (at_ == end_) return false;
-    const char* start = at_;
+    const char* at = at_;
     fields_.clear();
     line_ = line_count_;
     while (true) {
-      while (is_padding(*at_)) ++at_;
-      if (separator_ == ' ' && is_line_end(*at_)) break;
-      if (*at_ != '"' || !take_quoted_field()) take_plain_field();
-      if (is_line_end(*at_)) break;
-      ++at_;
+      while (is(*at, kPadding)) ++at;
+      if (separator_ == ' ' && is_line_end(*at)) break;
+      const char* after_quotes = *at == '"' ? take_quoted_field(at) : nullptr;
+      at = after_quotes ? after_quotes : take_plain_field(at);
+      if (is_line_end(*at)) break;
+      ++at;
     }
-    row_ = {start, static_cast<std::size_t>(at_ - start)};
-    if (*at_++ == '\r' && at_ != end_ && *at_ == '\n') ++at_;
+    row_ = {at_, static_cast<std::size_t>(at - at_)};
+    if (*at++ == '\r' && at != end_ && *at == '\n') ++at;
+    at_ = at;
     ++line_count_;
     return true;
   }
@@ -59,60 +61,65 @@ class RowReader {
 
   // A lone "" is not blank: it is how a missing value is written in a single column.
   bool is_blank() const {
-    if (width_ == 1 && trimmed(row_) == "\"\"") return false;
-    return std::all_of(fields_.begin(), fields_.end(), [](auto field) { return field.empty(); });
+    for (std::string_view field : fields_) {
+      if (!field.empty()) return false;
+    }
+    return width_ != 1 || trimmed(row_) != "\"\"";
   }
 
  private:
-  bool is_padding(char c) const { return c == ' ' || (c == '\t' && separator_ != '\t'); }
-  bool ends_field(char c) const { return ends_field_[static_cast<unsigned char>(c)]; }
+  static constexpr std::uint8_t kPadding = 1, kEndsField = 2;
 
-  void take_plain_field() {
-    const char* stop = at_;
+  std::uint8_t& role(char c) { return roles_[static_cast<unsigned char>(c)]; }
+  bool is(char c, std::uint8_t what) const { return roles_[static_cast<unsigned char>(c)] & what; }
+  bool ends_field(char c) const { return is(c, kEndsField); }
+
+  // Both return the end of the field that begins at `start`.
+  const char* take_plain_field(const char* start) {
+    const char* stop = start;
     while (!ends_field(*stop)) ++stop;
-    add_field(at_, stop);
-    at_ = stop;
+    const char* last = stop;
+    while (last != start && is(last[-1], kPadding)) --last;
+    fields_.emplace_back(start, static_cast<std::size_t>(last - start));
+    return stop;
   }
 
-  bool take_quoted_field() {
-    const char* limit = at_ + std::min(end_ - at_, kLongestQuotedCell);
-    const char* close = at_ + 1;
+  // Whether the first line with text from `at` on has digits, and fields enough for a row.
+  bool looks_like_data(const char* at) const {
+    const char* limit = at + std::min(end_ - at, kLongestQuotedCell);
+    at = std::find_if_not(at, limit, is_line_end);
+    const char* stop = std::find_if(at, limit, is_line_end);
+    const auto separators = std::count_if(at, stop, [this](char c) { return ends_field(c); });
+    return separators >= width_ - 1 && std::any_of(at, stop, is_digit);
+  }
+
+  // Null if the quote encloses no cell.
+  const char* take_quoted_field(const char* start) {
+    const char* limit = start + std::min(end_ - start, kLongestQuotedCell);
+    const char* close = start + 1;
     std::int64_t breaks = 0;
-    int separators = 0;  // in the current line of the cell
-    bool has_digit = false;
     for (; close < limit && (*close != '"' || close[1] == '"'); ++close) {
       if (*close == '"') {
         ++close;
-      } else if (is_line_end(*close)) {
-        if (*close == '\n' || close + 1 == end_ || close[1] != '\n') ++breaks;
-        separators = 0;
-        has_digit = false;
-      } else if (breaks > 0) {
-        separators += ends_field(*close);
-        has_digit |= is_digit(*close);
-        if (has_digit && separators >= width_ - 1) return false;  // this line is a row of data
+      } else if (is_line_end(*close) && !(*close == '\n' && close[-1] == '\r')) {
+        if (looks_like_data(close) && looks_like_data(at_)) return nullptr;
+        ++breaks;
       }
     }
-    if (close >= limit) return false;
+    if (close >= limit) return nullptr;
     const char* after = close + 1;
-    while (is_padding(*after) && !ends_field(*after)) ++after;
-    if (!ends_field(*after)) return false;
-    add_field(at_ + 1, close);
-    at_ = after;
+    while (is(*after, kPadding) && !ends_field(*after)) ++after;
+    if (!ends_field(*after)) return nullptr;
+    fields_.push_back(trimmed({start + 1, static_cast<std::size_t>(close - start - 1)}));
     line_count_ += breaks;
-    return true;
-  }
-
-  void add_field(const char* first, const char* last) {
-    const auto field = trimmed({first, static_cast<std::size_t>(last - first)});
-    fields_.emplace_back(field.data(), field.size());
+    return after;
   }
 
   const char* at_;
   const char* end_;
   char separator_;
   int width_;
-  std::array<bool, 256> ends_field_{};
+  std::array<std::uint8_t, 256> roles_{};
   std::vector<std::string_view> fields_;
   std::string_view row_;
   std::int64_t line_ = 0;

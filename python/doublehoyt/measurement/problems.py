@@ -33,6 +33,8 @@ def listed(
     return text if len(items) <= most else f"{text} and {len(items) - most} more"
 
 
-def gaps_between(kept: np.ndarray) -> np.ndarray:
-    """For a mask of kept rows, whether rows were left out just before each kept one."""
-    return np.concatenate(([False], ~kept[:-1]))[: len(kept)][kept]
+def gaps_after_leaving_out(gaps: np.ndarray, left_out: np.ndarray, count: int) -> np.ndarray:
+    """The gaps among what remains of ``count`` rows: the old ones, and one at each row left out."""
+    rows = np.union1d(gaps, left_out).astype(np.int64)
+    remaining = np.unique(rows - np.searchsorted(left_out, rows))
+    return remaining[(remaining > 0) & (remaining < count - len(left_out))]

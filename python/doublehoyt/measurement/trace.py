@@ -1,6 +1,5 @@
 """A recorded envelope, with its sample rate and its gaps."""
 
-import copy
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 from doublehoyt import _checks
 from doublehoyt.curves import Curves, count_levels
 from doublehoyt.measurement.levels import moving_mean, rounding_step_db
-from doublehoyt.measurement.problems import TraceWarning, counted, gaps_between, listed
+from doublehoyt.measurement.problems import TraceWarning, counted, gaps_after_leaving_out, listed
 
 _STATE_VERSION = 1
 
@@ -22,7 +21,7 @@ class Trace:
     Parameters
     ----------
     samples : array, shape (n,)
-        Linear amplitudes or complex gains; they are copied. NaN, infinite and masked samples are
+        Linear amplitudes or complex gains. NaN, infinite and masked samples are
         left out, and listed in ``problems`` and in a ``TraceWarning``.
     sample_rate : float, optional
         In Hz.
@@ -30,6 +29,8 @@ class Trace:
         The step to which the readings were rounded. By default it is found from the samples.
     gaps : array of int, optional
         The indices of the samples that do not follow on from the one before.
+    copy : bool
+        False lets the trace share a large array, which must then stay unchanged.
 
     Attributes
     ----------
@@ -73,37 +74,39 @@ class Trace:
         *,
         step_db: float | None = None,
         gaps: Iterable[int] = (),
+        copy: bool = True,
     ) -> None:
         rate = optional_positive("sample_rate", sample_rate)
         step = optional_positive("step_db", step_db)
         if isinstance(samples, Trace):
             self.__setstate__(samples.__getstate__())
-            self.gaps = np.union1d(self.gaps, _gap_indices(gaps, len(self)))
+            if len(more_gaps := _gap_indices(gaps, len(self))):
+                self.gaps = np.union1d(self.gaps, more_gaps)
         else:
-            self._take(_as_series(samples), gaps)
+            self._take(_as_series(samples), gaps, copy)
         self.sample_rate = rate or self.sample_rate
         self.step_db = step or self.step_db
         self._freeze()
 
-    def _take(self, samples: np.ndarray, gaps: Iterable[int]) -> None:
+    def _take(self, samples: np.ndarray, gaps: Iterable[int], copy: bool) -> None:
         self.sample_rate = self.local_mean_window = self.source = None
         self.problems = []
         self.gaps = _gap_indices(gaps, len(samples))
         is_complex = samples.dtype.kind == "c"
         with np.errstate(over="ignore", invalid="ignore"):
-            envelope = np.abs(samples, dtype=float) if is_complex else samples.astype(float)
+            envelope = (
+                np.abs(samples, dtype=float) if is_complex else samples.astype(float, copy=copy)
+            )
         kept = np.isfinite(envelope)
         _refuse_negative(envelope, kept)
         if kept.all():
-            self.gains = np.array(samples) if is_complex else None
+            self.gains = samples.astype(samples.dtype, copy=copy) if is_complex else None
         else:
             rows = np.flatnonzero(~kept)
             where = listed(rows, lambda row: f"{samples[row]} in row {row}")
             self.problems = [f"left out {counted(len(rows), 'missing sample')}: {where}"]
             warnings.warn(self.problems[0], TraceWarning, stacklevel=3)
-            breaks = np.zeros(len(kept), bool)
-            breaks[self.gaps] = True
-            self.gaps = np.flatnonzero((breaks[kept] | gaps_between(kept))[1:]) + 1
+            self.gaps = gaps_after_leaving_out(self.gaps, rows, len(kept))
             self.gains = samples[kept] if is_complex else None
             envelope = envelope[kept]
         self.envelope = envelope
@@ -115,7 +118,7 @@ class Trace:
                 array.flags.writeable = False
 
     def _with(self, **changes: Any) -> "Trace":
-        other = copy.copy(self)
+        other = Trace(self)
         vars(other).update(changes)
         other._freeze()
         return other
@@ -249,7 +252,8 @@ def _gap_indices(gaps: Iterable[int], count: int) -> np.ndarray:
 
 
 def _refuse_negative(envelope: np.ndarray, finite: np.ndarray) -> None:
-    rows = np.flatnonzero((envelope < 0) & finite)
+    rows = np.flatnonzero(envelope < 0)
+    rows = rows[finite[rows]]
     if len(rows):
         raise ValueError(
             f"amplitudes cannot be negative, but {len(rows)} of the {len(envelope)} samples are "

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from doublehoyt import _checks
-from doublehoyt.measurement.problems import TraceWarning, counted, gaps_between, listed
+from doublehoyt.measurement.problems import TraceWarning, counted, gaps_after_leaving_out, listed
 from doublehoyt.measurement.readers import formats, loading, readings, selection, timing
 from doublehoyt.measurement.readers.table import Column, Table
 from doublehoyt.measurement.trace import Trace, optional_positive
@@ -98,13 +98,11 @@ def _trace_of(
     samples, unit, kept = _usable_samples(table, chosen[0], loaded, unit)
     quantity = "complex gains" if samples.dtype.kind == "c" else unit
     source = f"{' and '.join(map(str, chosen))} as {quantity}"
-    follows_gap = np.zeros(len(kept), bool)
-    follows_gap[list(table.gaps) if not filters else []] = True
+    gaps = [] if filters else list(table.gaps)
     file_rate = table.sample_rate
     if axis:
-        symbol = " s" if axis.scales else ""
-        found = timing.analyse_times(axis.seconds(loaded.times), loaded.place, symbol)
-        follows_gap[found.gaps] = True
+        found = axis.analyse(loaded.times, loaded.place)
+        gaps += found.gaps.tolist()
         table.problems += found.problems
         if axis.remark and not (rate or file_rate):
             table.problems.append(axis.remark)
@@ -118,9 +116,8 @@ def _trace_of(
         )
     table.problems += selection.pooled_sources(table.columns, used) if not filters else []
 
-    if not kept.all():
-        follows_gap = follows_gap[kept] | gaps_between(kept)
-    trace = Trace(samples, rate or file_rate, gaps=np.flatnonzero(follows_gap[1:]) + 1)
+    gaps = gaps_after_leaving_out(np.asarray(gaps, int), np.flatnonzero(~kept), len(kept))
+    trace = Trace(samples, rate or file_rate, gaps=gaps, copy=False)
     trace.source = source
     return trace
 
@@ -141,9 +138,7 @@ def _usable_samples(
     table.problems += scale.remarks
     levels = -values if scale.is_loss else values
     is_complex = values.dtype.kind == "c"
-    rows = np.flatnonzero(
-        readings.impossible_readings(abs(values) if is_complex else levels, scale.unit)
-    )
+    rows = readings.impossible_readings(abs(values) if is_complex else levels, scale.unit)
     if len(rows):
         kept[rows] = False
         where = listed(rows, lambda row: f"{values[row]:+.9g} in {place(row)}")

@@ -45,7 +45,7 @@ def find_separator(lines: Sequence[str], second_column_wanted: bool) -> tuple[st
     for separator in ";|\t,":
         if not _divides(sample, separator):
             continue
-        if separator == "\t" and _tabs_only_align(sample):
+        if separator == "\t" and _tabs_only_align(sample, text[0]):
             return SPACES, []
         if separator != "," or any("," in _DECIMAL_COMMA.sub("", line) for line in sample):
             return separator, []
@@ -67,12 +67,13 @@ def _divides(lines: Sequence[str], separator: str) -> bool:
     return 2 * sum(len(row) > 1 and any(map(layout.is_value, row)) for row in rows) > len(rows)
 
 
-def _tabs_only_align(lines: Sequence[str]) -> bool:
+def _tabs_only_align(lines: Sequence[str], first_line: str) -> bool:
     """Whether tabs pad the columns to a width, rather than each ending one cell."""
     by_tab = Counter(len(split(line.rstrip(), "\t")) for line in lines)
     by_space = Counter(len(split(line, SPACES)) for line in lines)
     is_doubled = all("\t\t" in line.strip() for line in lines)
-    return len(by_space) == 1 and (len(by_tab) > 1 or is_doubled)
+    is_mixed = "\t" not in first_line and all(re.search(r" \t|\t ", line) for line in lines)
+    return len(by_space) == 1 and (len(by_tab) > 1 or is_doubled or is_mixed)
 
 
 def _one_column_or_two(lines: Sequence[str], second_wanted: bool) -> tuple[str, list[str]]:

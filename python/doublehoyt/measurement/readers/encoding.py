@@ -73,11 +73,13 @@ def line_blocks(path: Path) -> Iterator[bytes]:
                 f"a line is longer than the limit of {limits.LINE_BYTES:,} bytes; "
                 "readings go one to a line"
             )
-        text = rest + chunk
-        cut = _last_record_end(text)
-        rest = text[cut:]
+        cut = _last_record_end(chunk)
+        if not cut:
+            chunk, rest = rest + chunk, b""
+            cut = _last_record_end(chunk)
         if cut:
-            yield _tidied(text[:cut])
+            yield _tidied(b"".join((rest, memoryview(chunk)[:cut])))
+        rest = chunk[cut:]
     if rest:
         yield _tidied(rest + b"\n")
 

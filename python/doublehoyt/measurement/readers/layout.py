@@ -112,7 +112,8 @@ def _is_rule(row: Row) -> bool:
 
 def _names_fill(row: Row, fields: list[int]) -> bool:
     named = sum(k < len(row) and bool(row[k].strip()) for k in fields)
-    return not _is_rule(row) and (named > len(fields) / 2 or (named and not row[0].strip())) > 0
+    is_title = named == 1 and len(fields) > 1 and bool(row[0].strip())
+    return named > 0 and not is_title and not _is_rule(row)
 
 
 def _are_settings(rows: Sequence[Row], early: list[int], late: int, headers: list[int]) -> bool:

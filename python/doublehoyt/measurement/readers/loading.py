@@ -9,7 +9,7 @@ import numpy as np
 
 from doublehoyt.measurement.problems import MOST_LISTED, listed, quoted
 from doublehoyt.measurement.readers import cells, limits, selection
-from doublehoyt.measurement.readers.table import Block, Column, Request, Table, joined
+from doublehoyt.measurement.readers.table import Block, Column, Request, Table
 
 
 @dataclass
@@ -22,13 +22,13 @@ class Places:
     break_rows: list[int] = field(default_factory=list)
     break_lines: list[int] = field(default_factory=list)
 
-    def add_lines(self, first_row: int, lines: np.ndarray) -> None:
+    def add_lines(self, first_row: int, lines: np.ndarray | range) -> None:
         if not len(lines):
             return
         runs_on = lines[-1] - lines[0] == len(lines) - 1
-        breaks = np.array([0]) if runs_on else np.flatnonzero(np.diff(lines, prepend=-1) != 1)
-        self.break_rows += (breaks + first_row).tolist()
-        self.break_lines += lines[breaks].tolist()
+        breaks = [0] if runs_on else np.flatnonzero(np.diff(lines, prepend=-1) != 1).tolist()
+        self.break_rows += [first_row + row for row in breaks]
+        self.break_lines += [int(lines[row]) for row in breaks]
 
     def __call__(self, position: int) -> str:
         row = int(position if self.rows is None else self.rows[position])
@@ -36,6 +36,52 @@ class Places:
             return f"row {row}"
         run = bisect.bisect_right(self.break_rows, row) - 1
         return f"row {row} ({self.line_word} {self.break_lines[run] + row - self.break_rows[run]})"
+
+
+class _Growing:
+    """An array filled a block at a time. Blocks kept apart would be paged in, and then copied."""
+
+    def __init__(self, likely_length: int) -> None:
+        self._likely_length = likely_length
+        self._buffer = np.empty(0)
+        self.length = 0
+
+    def add(self, part: np.ndarray) -> None:
+        stop = self.length + len(part)
+        if not self.length:
+            self._buffer = part
+        else:
+            if stop > len(self._buffer):
+                grown = np.empty(max(self._likely_length, stop + stop // 2), self._buffer.dtype)
+                grown[: self.length] = self.array()
+                self._buffer = grown
+            self._buffer = self._buffer.astype(np.result_type(self._buffer, part), copy=False)
+            self._buffer[self.length : stop] = part
+        self.length = stop
+
+    def array(self) -> np.ndarray:
+        return self._buffer[: self.length]
+
+
+class _Times:
+    """A column of times; timestamps become seconds only when all of their dates are known."""
+
+    def __init__(self, column: Column, likely_length: int) -> None:
+        self._column = column
+        self._values, self._codes = _Growing(likely_length), _Growing(likely_length)
+        self._texts: list[str] = []
+
+    def add(self, part: cells.Cells) -> None:
+        if not self._column.is_timestamp:
+            part = cells.Cells(self._column.numbers(part))
+        self._values.add(part.values)
+        if part.codes is not None:
+            self._codes.add(part.codes + len(self._texts))
+            self._texts += part.texts
+
+    def array(self) -> np.ndarray:
+        codes = self._codes.array() if self._texts else None
+        return self._column.times(cells.Cells(self._values.array(), codes, self._texts))
 
 
 @dataclass
@@ -54,9 +100,10 @@ def load(
     requests += [(column, "text") for column in where]
     place = Places(table.line_word)
     excuses: dict[int, str] = {}
-    reading_parts, row_parts = [], []
-    time_parts: list[list[cells.Cells]] = [[] for _ in times]
-    row_count = kept_count = 0
+    likely_length = 0 if where else table.likely_rows
+    kept_values, kept_rows = _Growing(likely_length), _Growing(0)
+    kept_times = [_Times(column, likely_length) for column in times]
+    row_count = 0
     for block in table.blocks(requests):
         size = len(block.cells[0].values)
         if block.lines is not None:
@@ -67,27 +114,23 @@ def load(
                 selection.matching_rows(part, v, column.decimal) for part, (column, v) in tests
             ]
             is_wanted = np.logical_and.reduce(masks)
-            row_parts.append(np.flatnonzero(is_wanted) + row_count)
-            block = block.keeping(is_wanted)
+            kept_rows.add(np.flatnonzero(is_wanted) + row_count)
+            block = block._replace(lines=None).keeping(is_wanted)
         row_count += size
         limits.check("the recording", row_count, limits.SAMPLES, "rows or more")
         values = _readings_of(block, readings)
         if len(excuses) < MOST_LISTED:
             for position in np.flatnonzero(~np.isfinite(values))[:MOST_LISTED].tolist():
-                excuses[kept_count + position] = _excuse(block, len(readings), position)
-        reading_parts.append(values)
-        kept_count += len(values)
-        for column, parts, part in zip(
-            times, time_parts, block.cells[len(readings) :], strict=False
-        ):
-            parts.append(part if column.is_timestamp else cells.Cells(column.numbers(part)))
+                excuses[kept_values.length + position] = _excuse(block, len(readings), position)
+        kept_values.add(values)
+        for kept, part in zip(kept_times, block.cells[len(readings) :], strict=False):
+            kept.add(part)
     if not row_count:
         raise ValueError("there are no rows of data")
-    if not kept_count:
+    if not kept_values.length:
         raise ValueError(f"no row matches where=: {'; '.join(map(_offer, where.items()))}")
-    place.rows = joined(row_parts) if where else None
-    seconds = [column.times(parts) for column, parts in zip(times, time_parts, strict=True)]
-    return Loaded(joined(reading_parts), excuses, seconds, place)
+    place.rows = kept_rows.array() if where else None
+    return Loaded(kept_values.array(), excuses, [kept.array() for kept in kept_times], place)
 
 
 def _readings_of(block: Block, columns: Sequence[Column]) -> np.ndarray:

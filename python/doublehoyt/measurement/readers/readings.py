@@ -84,19 +84,21 @@ def decide_scale(column: Column, values: np.ndarray, given: str | None) -> Scale
 
 
 def impossible_readings(values: np.ndarray, unit: str) -> np.ndarray:
-    """Where the finite readings are ones that no model gives, whatever its mean level does."""
+    """The positions of the finite readings that no model gives, whatever its mean level does."""
     if unit == "db":
         levels = values
-        impossible = np.abs(values) > _LARGEST_DB
-        probe = _probe(values)
-        impossible |= values < np.quantile(probe, 0.75, method="lower") - _DEEPEST_FADE_DB
+        strong = np.quantile(_probe(values), 0.75, method="lower")
+        impossible = (values < max(strong - _DEEPEST_FADE_DB, -_LARGEST_DB)) | (
+            values > _LARGEST_DB
+        )
     else:
         impossible = values < 0
         with np.errstate(divide="ignore", invalid="ignore"):
             levels = np.log10(values)
         levels *= _DB_PER_DECADE[unit]
     impossible[_lone_peaks(levels, could_be_dbm=unit == "db")] = True
-    return impossible & np.isfinite(values)
+    rows = np.flatnonzero(impossible)
+    return rows[np.isfinite(values[rows])]
 
 
 def _lone_peaks(levels: np.ndarray, could_be_dbm: bool) -> np.ndarray:
@@ -146,6 +148,9 @@ def floor_remarks(values: np.ndarray) -> list[str]:
 
 
 def as_amplitudes(values: np.ndarray, unit: str) -> np.ndarray:
+    """Converts in place what was read into memory, and copies what is still mapped from a file."""
+    values = np.require(values, requirements="CWA")
     if unit == "db":
-        return np.power(10.0, values / 20)
-    return np.sqrt(values) if unit == "power" else values
+        values /= 20
+        return np.power(10.0, values, out=values)
+    return np.sqrt(values, out=values) if unit == "power" else values

@@ -64,7 +64,8 @@ def direction(values: np.ndarray) -> int:
     """1 for values that rise as times do, -1 for ones that fall, else 0."""
     if values.dtype.kind == "c":
         return 0
-    rises, falls = np.sum(values[1:] > values[:-1]), np.sum(values[1:] < values[:-1])
+    rises = np.count_nonzero(values[1:] > values[:-1])
+    falls = np.count_nonzero(values[1:] < values[:-1])
     return 1 if rises > 4 * falls else -1 if falls > 4 * rises else 0
 
 

@@ -79,7 +79,7 @@ class Column:
     @cached_property
     def head_values(self) -> np.ndarray:
         """The finite numbers among the first cells; seconds, if they are timestamps."""
-        values = self.times([self.converted(self.head, self.time_kind)])
+        values = self.times(self.converted(self.head, self.time_kind))
         return values[np.isfinite(values)]
 
     @property
@@ -100,14 +100,13 @@ class Column:
     def numbers(self, part: cells.Cells) -> np.ndarray:
         return cells.parse_numbers(part, self.decimal, self.unit, self.is_complex)
 
-    def times(self, parts: Sequence[cells.Cells]) -> np.ndarray:
-        """The numbers in these parts of the column; seconds, if they are timestamps."""
+    def times(self, part: cells.Cells) -> np.ndarray:
+        """The cells as numbers; seconds, if they are timestamps."""
         if not self.is_timestamp:
-            return joined([self.numbers(part) for part in parts])
+            return self.numbers(part)
         if self.head.dtype.kind == "O":
-            return timestamps.seconds_of(parts)
-        stamps = joined([part.values for part in parts])
-        return (stamps - stamps[np.isnat(stamps).argmin()]) / np.timedelta64(1, "s")
+            return timestamps.seconds_of(part)
+        return (part.values - part.values[np.isnat(part.values).argmin()]) / np.timedelta64(1, "s")
 
 
 Request = tuple[Column, CellKind]
@@ -117,14 +116,14 @@ class Block(NamedTuple):
     """Consecutive rows of the requested columns. ``faults`` says why a row is no reading."""
 
     cells: list[cells.Cells]
-    lines: np.ndarray | None = None
+    lines: np.ndarray | range | None = None
     faults: Mapping[int, str] = {}
 
     def keeping(self, mask: np.ndarray) -> "Block":
         positions = np.cumsum(mask) - 1 if self.faults else mask
         return Block(
             [part.keeping(mask) for part in self.cells],
-            None if self.lines is None else self.lines[mask],
+            None if self.lines is None else _numbers_in(self.lines)[mask],
             {int(positions[row]): fault for row, fault in self.faults.items() if mask[row]},
         )
 
@@ -137,11 +136,12 @@ class Table:
     gaps: Collection[int] = ()
     problems: list[str] = field(default_factory=list)
     losses: list[str] = field(default_factory=list)  # problems that also deserve a warning
+    likely_rows: int = 0
     line_word: str = "line"
 
 
-def joined(parts: list[np.ndarray]) -> np.ndarray:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+def _numbers_in(lines: np.ndarray | range) -> np.ndarray:
+    return np.arange(lines.start, lines.stop) if isinstance(lines, range) else lines
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from doublehoyt.measurement.problems import counted
-from doublehoyt.measurement.readers import dialect, encoding, layout
+from doublehoyt.measurement.readers import dialect, encoding, layout, limits
 from doublehoyt.measurement.readers.table import HEAD_ROWS, Column, Table
 from doublehoyt.measurement.readers.text_blocks import TextFormat, read_blocks
 
@@ -67,7 +67,12 @@ def open_text(path: Path, column: object) -> Table:
         fewest_fields=found.value_fields[-1] + 1,
         open_ended=ends_in_words,
     )
-    return Table(columns, partial(read_blocks, path, text_format), problems=problems)
+    data_lines = lines[found.start :]
+    likely_rows = int(
+        1.1 * path.stat().st_size * len(data_lines) / sum(len(line) + 1 for line in data_lines)
+    )
+    blocks = partial(read_blocks, path, text_format)
+    return Table(columns, blocks, problems=problems, likely_rows=min(likely_rows, limits.SAMPLES))
 
 
 def _head_lines(path: Path) -> list[bytes]:

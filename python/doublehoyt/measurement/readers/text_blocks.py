@@ -43,8 +43,8 @@ def read_blocks(path: Path, form: TextFormat, requests: Sequence[Request]) -> It
     first_line = form.skipped_lines + 1
     for scanned, following in itertools.pairwise(itertools.chain(scans, [None])):
         assert scanned is not None
-        text, (columns, lines, line_count, odd_rows) = scanned
-        is_row = np.ones(len(lines), bool)
+        text, (columns, line_jumps, line_count, odd_rows) = scanned
+        is_row = np.ones(len(columns[0][0]), bool)
         faults = {}
         for row, raw in odd_rows:
             line = encoding.decoded(raw)
@@ -54,9 +54,17 @@ def read_blocks(path: Path, form: TextFormat, requests: Sequence[Request]) -> It
                 faults[row] = fault
         if following is None:
             faults.update(dict.fromkeys(_summary_rows(text, form, is_row), "a summary"))
-        block = Block([Cells.from_core(*column) for column in columns], lines + first_line, faults)
+        lines = _line_numbers(first_line, len(is_row), line_jumps)
+        block = Block([Cells.from_core(*column) for column in columns], lines, faults)
         yield block if is_row.all() else block.keeping(is_row)
         first_line += line_count
+
+
+def _line_numbers(first: int, count: int, jumps: list[tuple[int, int]]) -> np.ndarray | range:
+    if not jumps:
+        return range(first, first + count)
+    rows, lines = np.array([(0, 0), *jumps]).T
+    return first + np.arange(count) + np.repeat(lines - rows, np.diff(rows, append=count))
 
 
 def _in_threads(

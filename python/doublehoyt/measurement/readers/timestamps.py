@@ -6,7 +6,6 @@ and what is left is parsed only once for each minute.
 
 import re
 import warnings
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from doublehoyt import _extras
 from doublehoyt.measurement.readers.cells import Cells
 from doublehoyt.measurement.readers.names import plain
 
+_CHUNK = 1 << 15
 _DAY = 86_400
 _DATE = (
     r"(?:\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}"
@@ -29,25 +29,16 @@ TIMESTAMP = re.compile(
 )
 
 
-def seconds_of(parts: Sequence[Cells]) -> np.ndarray:
-    """Seconds from the first minute, with NaN for what is no timestamp."""
-    texts = [plain(text) for part in parts for text in part.texts]
-    first_texts = texts[:1000]
-    if sum(map(bool, map(CLOCK.fullmatch, first_texts))) > sum(
-        map(bool, map(DATE.search, first_texts))
-    ):
-        minutes = np.array([_time_of_day(text) for text in texts])
-        is_clock = True
-    else:
-        minutes, is_clock = _dated(texts), False
+def seconds_of(stamps: Cells) -> np.ndarray:
+    """Seconds from the first minute, with NaN for what is no timestamp. Overwrites the values."""
+    texts = [plain(text) for text in stamps.texts]
+    votes = (bool(CLOCK.fullmatch(text)) - bool(DATE.search(text)) for text in texts[:1000])
+    is_clock = sum(votes) > 0
+    minutes = np.array([_time_of_day(text) for text in texts]) if is_clock else _dated(texts)
     minutes -= next(iter(minutes[~np.isnan(minutes)]), 0)
-    seconds = np.empty(sum(len(part.values) for part in parts))
-    first_row = first_code = 0
-    for values, codes, part_texts in parts:
-        if codes is not None:
-            own_minutes = minutes[first_code : first_code + len(part_texts)]
-            np.add(values, own_minutes[codes], out=seconds[first_row : first_row + len(values)])
-        first_row, first_code = first_row + len(values), first_code + len(part_texts)
+    seconds, codes = stamps.values, np.asarray(stamps.codes)
+    for start in range(0, len(codes), _CHUNK):
+        seconds[start : start + _CHUNK] += minutes[codes[start : start + _CHUNK]]
     if is_clock and np.ptp(np.nan_to_num(minutes)) > _DAY / 2:
         _pass_midnights(seconds)
     return seconds

@@ -24,10 +24,11 @@ class TimeAxis(NamedTuple):
     scales: list[float] | None
     remark: str = ""
 
-    def seconds(self, values: list[np.ndarray]) -> np.ndarray:
-        scales = self.scales or [1.0]
-        times = values[0] if scales[0] == 1 else values[0] * scales[0]
-        return times if len(values) == 1 else times + values[1] * scales[1]
+    def analyse(self, values: list[np.ndarray], place: Callable[[int], str]) -> "Timing":
+        if self.scales is None:
+            return _analyse(values[0], place, 1.0, "")._replace(sample_rate=None)
+        times = values[0] if len(values) == 1 else values[0] + values[1] * self.scales[1]
+        return _analyse(times, place, self.scales[0], " s")
 
 
 class Timing(NamedTuple):
@@ -109,42 +110,37 @@ def _fraction_scale(seconds: np.ndarray, column: Column) -> float | None:
     return unit.scale if are_parts and selection.direction(seconds + parts) else None
 
 
-def analyse_times(times: np.ndarray, place: Callable[[int], str], unit: str) -> Timing:
-    """The rate is the reciprocal of the mean step, leaving out gaps and steps back."""
-    problems = []
-    known = np.isfinite(times)
-    if np.count_nonzero(known) < 2:
-        return Timing(None, np.empty(0, int), ["there are too few times to give a sample rate"])
-    if not known.all():
-        rows, others = np.flatnonzero(~known), np.flatnonzero(known)
-        problems.append(
-            f"{counted(len(rows), 'reading')} with no time, kept: {listed(rows, place)}"
-        )
-        times = times.copy()
-        times[rows] = np.interp(rows, others, times[others])
-        times[: others[0]] = times[others[-1] + 1 :] = np.nan
+def _analyse(times: np.ndarray, place: Callable[[int], str], scale: float, unit: str) -> Timing:
+    """The rate is the reciprocal of the mean step, without gaps. ``times`` is overwritten."""
+    problems: list[str] = []
+    times = _without_holes(np.require(times, float, "CWA"), place, problems)
     order = selection.direction(times)
     if not order:
         problems.append("the times stand still or are out of order, so they give no sample rate")
         return Timing(None, np.empty(0, int), problems)
-    steps = np.diff(times)
     if order < 0:
         problems.append("the times run backwards; the rows were kept in the order of the file")
-        steps = -steps
-
-    forward = steps[steps > 0]
-    # Evenly spaced probes could fall in step with a pattern in the times.
-    probe = forward
-    if len(forward) > _PROBED_STEPS:
-        probe = forward[np.random.default_rng(0).integers(len(forward), size=_PROBED_STEPS)]
-    typical = float(np.quantile(probe, 0.5, method="lower"))
+    origin = abs(scale * float(np.nan_to_num(times[len(times) // 2])))
+    with np.errstate(over="ignore"):
+        steps = np.subtract(times[1:], times[:-1], out=times[:-1])
+        steps *= order * scale
+    probe = _forward_steps(steps)
+    typical = float(np.quantile(probe, 0.5, method="lower")) if len(probe) else 0.0
+    if not 1e-100 < typical < 1e100:
+        return Timing(None, np.empty(0, int), [*problems, "the times give no sample rate"])
     deviation = float(np.quantile(np.abs(probe - typical), 0.5, method="lower"))
     longest = max(_GAP_STEPS * typical, typical + _GAP_DEVIATIONS * deviation)
-    is_rounded = _is_rounding(steps[:_PROBED_STEPS], typical)
-    longest = 2.5 * typical if is_rounded else longest
+    if _is_rounding(steps[:_PROBED_STEPS], typical):
+        longest = 2.5 * typical
+    elif np.mean((np.abs(probe - typical) > 0.1 * typical) & (probe <= longest)) > 0.05:
+        low, high = np.percentile(probe, [5, 95])
+        problems.append(
+            f"the times are irregular (9 steps in 10 are from {low:.3g} to {high:.3g}{unit}); "
+            "the rows were not resampled"
+        )
 
-    gaps, backs = np.flatnonzero(steps > longest), np.flatnonzero(steps < 0)
-    repeats = np.flatnonzero(steps == 0)
+    odd = np.flatnonzero(~((steps > 0) & (steps <= longest)))
+    gaps, backs, repeats = odd[steps[odd] > 0], odd[steps[odd] < 0], odd[steps[odd] == 0]
     if len(gaps):
         where = listed(gaps, lambda i: f"{steps[i]:.6g}{unit} before {place(i + 1)}")
         problems.append(f"{counted(len(gaps), 'gap')} in time: {where}")
@@ -154,27 +150,47 @@ def analyse_times(times: np.ndarray, place: Callable[[int], str], unit: str) -> 
     if len(repeats):
         where = listed(repeats + 1, place)
         problems.append(f"the time repeats in {counted(len(repeats), 'row')}, kept: {where}")
-    if not is_rounded and np.mean((np.abs(probe / typical - 1) > 0.1) & (probe <= longest)) > 0.05:
-        low, high = np.percentile(probe, [5, 95])
-        problems.append(
-            f"the times are irregular (9 steps in 10 are from {low:.3g} to {high:.3g}{unit}); "
-            "the rows were not resampled"
-        )
-    counts = (steps >= 0) & (steps <= longest)
-    if len(repeats) > len(forward) / 2 and len(forward) > 1:
+
+    first, stop = 0, len(steps)
+    if 3 * len(repeats) > len(steps) and len(ticks := np.flatnonzero(steps > 0)) > 1:
         # A coarse clock: the rows of its first and last tick may span only part of it.
-        ticks = np.flatnonzero(steps > 0)
-        counts[: ticks[0] + 1] = counts[ticks[-1] + 1 :] = False
-    rate = _rate(
-        np.count_nonzero(counts), float(steps.sum(where=counts)), np.abs(times[known.argmax()])
-    )
+        first, stop = int(ticks[0]) + 1, int(ticks[-1]) + 1
+    uncounted = odd[(steps[odd] != 0) & (odd >= first) & (odd < stop)]
+    steps[uncounted] = 0
+    rate = _rate(stop - first - len(uncounted), float(steps[first:stop].sum()), origin)
     return Timing(rate, np.union1d(gaps, backs) + 1, problems)
+
+
+def _without_holes(
+    times: np.ndarray, place: Callable[[int], str], problems: list[str]
+) -> np.ndarray:
+    """Missing times are interpolated; before the first and after the last they stay NaN."""
+    known = np.isfinite(times)
+    if known.all():
+        return times
+    rows = np.flatnonzero(~known)
+    problems.append(f"{counted(len(rows), 'reading')} with no time, kept: {listed(rows, place)}")
+    beside = np.union1d(rows - 1, rows + 1)
+    beside = beside[(beside >= 0) & (beside < len(times))]
+    beside = beside[known[beside]]
+    if len(beside):
+        times[rows] = np.interp(rows, beside, times[beside], left=np.nan, right=np.nan)
+    return times
+
+
+def _forward_steps(steps: np.ndarray) -> np.ndarray:
+    if len(steps) > _PROBED_STEPS:
+        # Evenly spaced probes could fall in step with a pattern in the times.
+        probe = steps[np.random.default_rng(0).integers(len(steps), size=_PROBED_STEPS)]
+        if np.count_nonzero(probe > 0) > 100:
+            return probe[probe > 0]
+    return steps[steps > 0]
 
 
 def _is_rounding(steps: np.ndarray, typical: float) -> bool:
     """Whether double steps recur evenly, as when 750 Hz is logged in whole milliseconds."""
     is_last_digit = abs(math.log10(typical) - round(math.log10(typical))) < 1e-3
-    spacings = np.diff(np.flatnonzero(np.abs(steps / typical - 2) < 0.01))
+    spacings = np.diff(np.flatnonzero(np.abs(steps - 2 * typical) < 0.01 * typical))
     if not is_last_digit or len(spacings) < 10:
         return False
     usual = np.median(spacings)
@@ -186,6 +202,6 @@ def _rate(count: int, duration: float, origin: float) -> float | None:
     if not (duration > 0 and 0 < count / duration < math.inf):
         return None
     rate = count / duration
-    tolerance = 1e-12 + 4 * math.ulp(origin + duration) / duration
+    tolerance = 1e-10 + 4 * math.ulp(origin + duration) / duration
     shortened = (float(f"{rate:.{digits}g}") for digits in range(1, 18))
     return next(short for short in shortened if abs(short / rate - 1) <= min(tolerance, 1e-4))
