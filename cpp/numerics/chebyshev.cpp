@@ -43,7 +43,7 @@ std::vector<double> chebyshev_series(const std::function<double(double)>& f, dou
     };
     const double tail = std::max({std::abs(coefficient(degree)), std::abs(coefficient(degree - 1)),
                                   std::abs(coefficient(degree - 2)) / 2});
-    if (tail > tolerance + 1.5e-16 * largest) continue;
+    if (tail > tolerance + 4e-16 * largest) continue;
     std::vector<double> series(degree + 1);
     for (int k = 0; k <= degree; ++k) series[k] = coefficient(k);
     series[0] += middle;

@@ -12,7 +12,7 @@ double log_of_root(const std::function<double(double)>& f, double log_guess) {
   // A residual at the level of f's rounding counts as zero, which ends the search at once.
   const auto residual = [&](double w) {
     const double value = f(std::exp(w));
-    return std::abs(value) < 4e-15 ? 0.0 : value;
+    return std::abs(value) < 4e-15 + 2e-16 * std::abs(w) ? 0.0 : value;
   };
   double near = std::clamp(log_guess, kLowest, kHighest), f_near = residual(near);
   double far = near, f_far = f_near;

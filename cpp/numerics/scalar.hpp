@@ -21,16 +21,20 @@ constexpr T square(T x) {
 // log(1 + exp(x))
 inline double softplus(double x) { return std::max(x, 0.0) + std::log1p(std::exp(-std::abs(x))); }
 
-// log_f(x) for x in [low, high]. Outside, f goes on as the power law that it follows at the edge,
-// which also gives its limit at 0.
+// log_f(x) for x in [low, high]. Outside, f goes on as x^p (A + B log x) with p a multiple of 1/2,
+// which is how a product of two hops behaves at either end. That also gives the limit at 0.
 template <class F>
 double with_power_law_ends(const F& log_f, double x, double low, double high) {
   if (x >= low && x <= high) return log_f(x);
-  const double edge = x < low ? low : high, inward = x < low ? 2.0 : 0.5;
+  const double edge = x < low ? low : high, step = x < low ? 1 : -1;  // inwards, in log x
   const double value = log_f(edge);
   if (!std::isfinite(value)) return value;
-  const double slope = (log_f(edge * inward) - value) / std::log(inward);
-  return std::abs(slope) < 1e-9 ? value : value + slope * (std::log(x) - std::log(edge));
+  const double change = log_f(edge * std::exp(step)) - value;
+  const double rise = std::round(2 * change) / 2, distance = std::abs(std::log(x) - std::log(edge));
+  const double growth = -std::expm1(change - rise);
+  if (rise != 0 && x == 0) return -rise * kInfinity;
+  return value - (rise != 0 ? rise * distance : 0) +
+         (growth > 1e-9 ? std::log1p(growth * distance) : 0);
 }
 
 }  // namespace doublehoyt

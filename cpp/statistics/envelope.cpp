@@ -1,7 +1,7 @@
 #include "statistics/envelope.hpp"
 
 #include "numerics/roots.hpp"
-#include "statistics/moments.hpp"
+#include "statistics/deep_fades.hpp"
 #include "statistics/splits.hpp"
 
 namespace doublehoyt {
@@ -71,6 +71,7 @@ double log_ungained(double value, double gain, double s = 1) {
 }
 
 double log_lower_tail(const Channel& channel, double s) {
+  if (const auto fade = deep_fade(channel, s)) return fade->log_cdf;
   const double gain = gain_at(s);
   if (channel.hops == 1) return log_ungained(gain * hop_lower_tail(channel.q[0], s, gain), gain, s);
   // With either hop below s / top, the product is below s whatever the other hop does.
@@ -91,18 +92,13 @@ double log_upper_tail(const Channel& channel, double s) {
   return std::log(total);
 }
 
-// Only a one-sided Gaussian hop has a density at 0.
-double log_density_at_zero(const Channel& channel) {
-  const auto [weakest, other] = std::minmax(channel.q[0], channel.q[channel.hops - 1]);
-  if (weakest > 0) return -kInfinity;
-  return std::log(2 / kPi) / 2 + (channel.hops == 2 ? log_hop_moment(other, -1) : 0);
-}
-
 }  // namespace
 
 double log_density(const Channel& channel, double x) {
-  if (x == 0) return log_density_at_zero(channel);
   const double s = channel.level(x), gain = gain_at(s);
+  if (const auto fade = deep_fade(channel, s))
+    return fade->log_pdf + std::log(channel.level_scale()) + s;
+  if (x == 0) return channel.q[0] == 0 ? std::log(2 / kPi) / 2 : -kInfinity;
   const double density = channel.hops == 2 ? scaled_density(channel, s, gain)
                                            : 2 * gain * Hop(channel.q[0], s, gain).b(splat(1))[0];
   return log_ungained(channel.level_scale() * density, gain);
