@@ -126,7 +126,13 @@ def test_rounded_readings_are_drawn_at_the_edges_of_their_steps():
 def test_crossings_without_a_model_say_so():
     trace = dh.Trace(SAMPLES, 100)
     ax = plot.fit(trace, dh.fit(trace, "weibull"), statistic="lcr")
-    assert (legend_of(ax), ax.get_title()[:18]) == (["measured"], "No fitted Doppler ")
+    assert ax.get_title().startswith("No fitted Doppler frequency")
+    assert legend_of(ax) == ["measured", "fades under 5 samples: undercounted"]
+
+
+def test_well_sampled_fades_are_not_shaded():
+    trace = dh.Trace(np.repeat(SAMPLES, 5), 100)
+    assert not plot.fit(trace, dh.fit(trace, "weibull"), statistic="lcr").patches
 
 
 def test_ranking_keeps_each_models_colour_in_both_plots():

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from doublehoyt import _checks
+from doublehoyt.curves import Curves
 from doublehoyt.fitting.results import FittedModel, Ranking
 from doublehoyt.measurement.trace import Trace
 from doublehoyt.plot import _style
@@ -24,6 +25,7 @@ _TAIL_SAMPLES = 3
 _TAIL_SHARE = 1e-4
 _MARGIN_DB = 1.0
 _HEADROOM = 3.0
+_SHORT_FADE_SAMPLES = 5
 
 
 def fit(
@@ -64,7 +66,8 @@ def fit(
     trace = Trace(trace)
     reference = _style.rms(trace)
     levels = _marker_levels(trace)
-    measured = getattr(trace.measure(levels), statistic)
+    counted = trace.measure(levels)
+    measured = getattr(counted, statistic)
     margin = 10 ** (_MARGIN_DB / 20)
     line_levels = np.geomspace(levels[0] / margin, levels[-1] * margin, LINE_POINTS)
 
@@ -78,6 +81,8 @@ def fit(
             # Nested models often coincide, and dashes let each show through the next.
             own = _style.distinct_style(rank) | _style.spelt_out(style)
             _style.draw_theory(ax, line_x, y, _legend_text(fitted, result), own)
+    if statistic == "lcr":
+        _shade_short_fades(ax, line_x[0], x, counted)
     _style.legend(ax, "best")  # a recording may lie anywhere
     if statistic == "lcr" and not any(fitted.has_lcr for fitted in fits):
         ax.set_title("No fitted Doppler frequency, so no model's rate", fontsize="small")
@@ -86,6 +91,14 @@ def fit(
     if seen.size:  # a poor model must not set the scale
         ax.set_ylim(seen.min() / _HEADROOM, 1.5 if statistic == "cdf" else seen.max() * _HEADROOM)
     return ax
+
+
+def _shade_short_fades(ax: Axes, left: float, x: np.ndarray, counted: Curves) -> None:
+    """Mark the levels at which fades slip between samples, so that the markers lie too low."""
+    short = x[counted.below < _SHORT_FADE_SAMPLES * counted.crossings]
+    if short.size:
+        label = f"fades under {_SHORT_FADE_SAMPLES} samples: undercounted"
+        ax.axvspan(left, short.max(), color="0.5", alpha=0.12, linewidth=0, label=label)
 
 
 def _chosen(result: FittedModel | Ranking, models: Iterable[str] | None) -> list[FittedModel]:
