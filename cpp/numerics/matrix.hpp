@@ -9,23 +9,24 @@
 
 namespace doublehoyt {
 
+inline constexpr int kCacheLine = 64;  // bytes
+
 // The vectors of sums that fit in registers beside their operands.
 inline constexpr int kRegisterSums = kLanes == 8 ? 16 : 8;
 
 // Doubles that start on a cache line and are not initialised.
 class AlignedArray {
  public:
-  explicit AlignedArray(std::size_t size = 0) : storage_(new double[size + kLine / 8]) {
+  explicit AlignedArray(std::size_t size = 0) : storage_(new double[size + kCacheLine / 8]) {
     void* start = storage_.get();
-    std::size_t space = 8 * size + kLine;
-    data_ = static_cast<double*>(std::align(kLine, 8 * size, start, space));
+    std::size_t space = 8 * size + kCacheLine;
+    data_ = static_cast<double*>(std::align(kCacheLine, 8 * size, start, space));
   }
 
   double* data() { return data_; }
   const double* data() const { return data_; }
 
  private:
-  static constexpr std::size_t kLine = 64;
   std::unique_ptr<double[]> storage_;
   double* data_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "numerics/parallel.hpp"
 #include "numerics/turns.hpp"
 
 namespace doublehoyt {
@@ -59,7 +60,7 @@ struct PowerWriter {
 
 // The even and odd parts of each component, in some blocks at some times from their middles.
 struct Tiles::Patch {
-  alignas(64) double parts[kMaxComponents][2][kPatchRows][kPatchColumns];
+  alignas(kCacheLine) double parts[kMaxComponents][2][kPatchRows][kPatchColumns];
 
   template <bool Before>
   ComplexVec hop(int index, int row, int column) const {
@@ -81,6 +82,7 @@ struct Tiles::Patch {
 Tiles::Tiles(std::vector<Sinusoids> sets) : block_length_(best_block_length(sets)) {
   int chebyshev_terms = 0;
   for (auto& set : sets) {
+    check_interrupt();
     const Expansion& component = components_.emplace_back(std::move(set), block_length_);
     if (component.is_chebyshev()) chebyshev_terms = std::max(chebyshev_terms, component.terms());
     sinusoidal_.push_back(component.is_chebyshev()
@@ -105,6 +107,7 @@ void Tiles::prepare(std::uint64_t tile, double* workspace) const {
 [[gnu::noinline]] void Tiles::evaluate(const double* workspace, int block, int time,
                                        const char* destination, int sample_bytes,
                                        Patch& patch) const {
+  const int bytes = kPatchColumns * sample_bytes;
   const int rows_per_part = kPatchRows / static_cast<int>(components_.size());
   Rows<const double> weights{workspace + block, kTileBlocks};
   for (int c = 0; c < static_cast<int>(components_.size()); ++c) {
@@ -112,11 +115,12 @@ void Tiles::prepare(std::uint64_t tile, double* workspace) const {
     const Basis& basis = component.is_chebyshev() ? chebyshev_ : sinusoidal_[c];
     for (const Parity parity : {kEven, kOdd}) {
       // Fetching a share of the patch's destination before each product hides the memory's delay.
+      // It starts at the outer end, since the patch before has fetched the line at the inner one.
       const int side = block_length_ / 2 + (parity ? -time - kPatchColumns : time);
       for (int row = c * rows_per_part; row < (c + 1) * rows_per_part; ++row) {
-        const char* line = destination + ((block + row) * block_length_ + side) * sample_bytes;
-        for (int byte = 0; byte < kPatchColumns * sample_bytes; byte += 64)
-          __builtin_prefetch(line + byte + (parity ? 0 : 48), 1);
+        const char* run = destination + ((block + row) * block_length_ + side) * sample_bytes;
+        for (int byte = 0; byte < bytes; byte += kCacheLine)
+          __builtin_prefetch(run + (parity == kEven ? bytes - 1 - byte : byte), 1);
       }
       multiply_patch<kPatchRows, kPatchColumns>(weights, basis.patch(parity, time),
                                                 component.terms(parity),
