@@ -32,8 +32,9 @@ Statistic from_formula(Formula formula, double nanoseconds, ShapeOperand last = 
 Statistic moment(int hops) {
   const auto formula = [=](const double* operands) {
     const double n = operands[kPoint];
+    const Channel channel(hops, operands + kShape);
     double log_moment = 0;
-    for (int i = 0; i < hops; ++i) log_moment += log_hop_moment(operands[kShape + kQ1 + i], n);
+    for (int i = 0; i < hops; ++i) log_moment += log_hop_moment(channel.q[i], n);
     if (std::isinf(log_moment)) return log_moment;
     const double rms = std::sqrt(operands[kPower1]) * std::sqrt(operands[kPower2]);
     // Powers are exact where logs are not, so logs are kept for factors that leave the range.

@@ -4,6 +4,8 @@
 // y^2 = X^2 + q^2 Y^2 with standard normal X and Y. The product of the amplitudes is the "level" s.
 #pragma once
 
+#include <stdexcept>
+
 #include "numerics/curve.hpp"
 
 namespace doublehoyt {
@@ -11,12 +13,20 @@ namespace doublehoyt {
 // The shape operands, in order. A statistic takes as many of them as it needs.
 enum ShapeOperand { kQ1, kQ2, kDoppler1, kDoppler2, kDopplerY1, kDopplerY2, kSlope };
 
+// Python has checked already. This guards the node counts, which follow from q.
+inline void check_q(double q) {
+  if (!(q >= 0 && q <= 1)) throw std::invalid_argument("q must be between 0 and 1");
+}
+
 struct Channel {
   int hops;
   double q[2];  // a single hop ignores q[1]
 
-  Channel(int hop_count, const double* shape) : hops(hop_count), q{shape[kQ1], shape[kQ2]} {}
-  Channel(int hop_count, double q1, double q2) : hops(hop_count), q{q1, q2} {}
+  Channel(int hop_count, const double* shape) : Channel(hop_count, shape[kQ1], shape[kQ2]) {}
+  Channel(int hop_count, double q1, double q2) : hops(hop_count), q{std::abs(q1), std::abs(q2)} {
+    check_q(q1);
+    check_q(q2);
+  }
 
   // s^2 at an amplitude of 1.
   double power_scale() const { return (1 + q[0] * q[0]) * (hops == 2 ? 1 + q[1] * q[1] : 1); }

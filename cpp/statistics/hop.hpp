@@ -17,7 +17,7 @@ class Hop {
  public:
   // Amplitudes are passed as multiples of `unit`. Ratios and b come back multiplied by `gain`.
   explicit Hop(double q, double unit = 1, double gain = 1)
-      : ratio_per_unit_(unit * gain / std::abs(q)),
+      : ratio_per_unit_(unit * gain / q),
         spread_(std::max((1 - q) * (1 + q) / 4, 1e-100) / (gain * gain)),
         largest_ratio_(std::sqrt(kBesselAsymptote) / std::sqrt(spread_)) {}
 

@@ -21,7 +21,10 @@ def real_array(name: str, value: Any) -> np.ndarray:
         value = value.astype(np.result_type(value, float)).filled(np.nan)
     array = np.asarray(value)
     if array.dtype.kind == "O" and all(isinstance(v, numbers.Real) for v in array.flat):
-        return array.astype(float)
+        try:
+            return array.astype(float)
+        except OverflowError:
+            raise ValueError(f"{name} is beyond the range of a float") from None
     if array.dtype.kind == "c":
         raise TypeError(f"{name} must be real, not complex; for the envelope of gains use abs()")
     if array.dtype.kind not in "biuf":

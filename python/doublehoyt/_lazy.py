@@ -80,12 +80,25 @@ def _apply(function: Callable[..., Values], arguments: dict[Any, Any]) -> Values
     arrays: list[Any] = []
     recipe = _Recipe(function, arguments, arrays)
     if "xarray" in map(_library_of, arrays):
-        # The argument's name and attributes, such as its unit, do not describe the result.
-        apply_ufunc = sys.modules["xarray"].apply_ufunc
-        result = apply_ufunc(partial(_call, recipe), *arrays, dask="allowed", keep_attrs=True)
-        result.name, result.attrs = None, {}
-        return result
+        return _apply_labelled(recipe, arrays)
+    return _apply_chunked(recipe, arrays, function.__name__)
 
+
+def _apply_labelled(recipe: _Recipe, arrays: list[Any]) -> Values:
+    named = {dim for a in arrays if _library_of(a) == "xarray" for dim in a.dims}
+    if any(a.ndim > len(named) for a in arrays):
+        raise ValueError(
+            "array parameters would add an axis that the xarray argument has no name for; "
+            "use sweep() for labelled parameters"
+        )
+    apply_ufunc = sys.modules["xarray"].apply_ufunc
+    result = apply_ufunc(partial(_call, recipe), *arrays, dask="allowed", keep_attrs=True)
+    # The argument's name and attributes, such as its unit, do not describe the result.
+    result.name, result.attrs = None, {}
+    return result
+
+
+def _apply_chunked(recipe: _Recipe, arrays: list[Any], name: str) -> Values:
     ndim = len(_checks.common_shape(**{f"array {i + 1}": a for i, a in enumerate(arrays)}))
     # A call on no points reports a bad option now, and not when the result is computed.
     nothing = (0,) + (1,) * ndim
@@ -97,6 +110,6 @@ def _apply(function: Callable[..., Values], arguments: dict[Any, Any]) -> Values
         partial(_call_on_block, recipe),
         axes,
         *indexed,
-        token=function.__name__,
+        token=name,
         meta=np.empty((0,) * ndim),
     )

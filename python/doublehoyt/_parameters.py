@@ -1,6 +1,6 @@
 """The immutable, checked parameters behind a channel."""
 
-from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple, NoReturn, Self
 
 import numpy as np
@@ -57,7 +57,7 @@ class Frozen:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Pickles hold public arguments alone, so they outlive any change of the internals.
-        return _rebuild, (type(self), self._arguments())
+        return partial(type(self), **self._arguments()), ()
 
     def __repr__(self) -> str:
         shown = (f"{name}={_show(value)}" for name, value in self._arguments().items())
@@ -66,17 +66,14 @@ class Frozen:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, type(self)):
             return NotImplemented
-        mine, theirs = self._arguments(), other._arguments()
-        return mine.keys() == theirs.keys() and all(
-            np.array_equal(mine[name], theirs[name]) for name in mine
+        return all(
+            np.array_equal(getattr(self, name), getattr(other, name))
+            for name in self._arguments().keys() | other._arguments().keys()
         )
 
     def __hash__(self) -> int:
-        return hash(tuple(np.shape(v) or v for v in self._arguments().values()))
-
-
-def _rebuild(cls: type, arguments: Mapping[str, Any]) -> Any:
-    return cls(**arguments)
+        first = next(iter(self._arguments().values()))
+        return hash((type(self), np.shape(first) or first))
 
 
 def _show(value: Any) -> str:
