@@ -68,6 +68,11 @@ SAME_TRACE = {
     "comments": "# radio 2\n" + CLEAN.replace("\n0.10", "\n# turned left, 12\n0.10") + "# end\n",
     "commented header": table("# made on 5 March\n# time amplitude_dB", "{t} {x}"),
     "units row": table("Time,Level\n(s),(dBm)"),
+    "row of no units": table("time,rssi\n-,-"),
+    "thousands points": table(
+        "t_ms;rssi", "{t};{x}", [f"{980 + 10 * k:,}".replace(",", ".") for k in range(COUNT)]
+    ),
+    "spreadsheet days": table("time,rssi", times=45356.5 + np.arange(COUNT) / 8_640_000),
     "rule": table("time    rssi\n----    ----", "{t}   {x}"),
     "two header rows": table("Clock,Radio\nTIME,Rssi"),
     "blank rows": CLEAN.replace("\n0.05", "\n\n  \n,\n0.05") + ",\n\n",
@@ -99,7 +104,8 @@ SAME_TRACE = {
 def test_a_quirky_file_gives_the_clean_trace(read, name):
     trace = read(SAME_TRACE[name])
     assert_allclose(trace.envelope, ENVELOPE, rtol=1e-14)
-    assert (trace.sample_rate, trace.problems, len(trace.gaps)) == (100, [], 0)
+    assert trace.sample_rate == (pytest.approx(100, rel=1e-5) if "days" in name else 100)
+    assert (trace.problems, len(trace.gaps)) == ([], 0)
 
 
 @pytest.mark.parametrize(
@@ -184,10 +190,18 @@ def test_a_row_without_a_reading_is_reported_and_breaks_the_run(read, line, word
     assert f"{words} in row 5 (line 9)" in trace.problems[0]
 
 
-def test_a_missing_cell_among_spaces_does_not_shift_the_next_into_its_place(read):
-    content = table("t rssi snr", "{t} {x} 7").replace(f"0.05 {LEVELS[5]}", "0.05  ")
-    with pytest.warns(dh.TraceWarning, match="2 fields instead of 3"):
-        assert_allclose(read(content).envelope, np.delete(ENVELOPE, 5))
+@pytest.mark.parametrize("note", ["", " ok"])
+def test_a_missing_cell_among_spaces_does_not_shift_the_next_into_its_place(read, note):
+    content = table("t rssi snr" + note, "{t} {x} -75" + note)
+    with pytest.warns(dh.TraceWarning, match="fields instead of"):
+        trace = read(content.replace(f"0.05 {LEVELS[5]}", "0.05  "))
+    assert_allclose(trace.envelope, np.delete(ENVELOPE, 5))
+
+
+def test_row_numbers_under_no_name(read):
+    trace = read(table("  time  rssi", "{k} {t} {x}"), column="rssi")
+    assert_allclose(trace.envelope, ENVELOPE)
+    assert "row numbers" in trace.problems[0]
 
 
 @pytest.mark.parametrize("content", [CLEAN + "Mean,-71.3\n", CLEAN + "time_s,rssi\n"])
@@ -199,6 +213,12 @@ def test_a_summary_or_a_second_header_is_no_reading(read, content):
 def test_an_unreadable_first_row_is_not_taken_for_the_header(read):
     with pytest.warns(dh.TraceWarning, match="'timeout' in row 0"):
         assert len(read(table(levels=["timeout", *LEVELS[1:]]))) == COUNT - 1
+    with pytest.warns(dh.TraceWarning, match="'#DIV/0!' in row 0"):
+        assert len(read("rssi\n#DIV/0!\n-60\n-70\n")) == 2
+
+
+def test_a_row_vector(read):
+    assert_allclose(read(",".join(map(str, LEVELS)), unit="db").envelope, ENVELOPE)
 
 
 def test_a_robot_log_with_more_fields_than_names(read):
@@ -272,7 +292,7 @@ def test_a_damaged_file_gives_a_trace_or_a_value_error(read):
         ("time,rssi\n", "no rows of numbers"),
         ("time,rssi\n0,1,-60,5\n0,2,-61,5\n", "both separators and decimal marks"),
         (CLEAN + "7" * (limits.LINE_BYTES + 1) + "\n" + CLEAN, "line is longer than the limit"),
-        ("1," * 20_000 + "\n", "20,001 columns, past the limit"),
+        (("1," * 20_000 + "\n") * 2, "20,001 columns, past the limit"),
     ],
     ids=range(6),
 )

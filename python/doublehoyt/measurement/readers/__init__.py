@@ -101,7 +101,7 @@ def _trace_of(
     gaps = [] if filters else list(table.gaps)
     file_rate = table.sample_rate
     if axis:
-        found = axis.analyse(loaded.times, loaded.place)
+        found = axis.analyse(loaded.times, kept, loaded.place)
         gaps += found.gaps.tolist()
         table.problems += found.problems
         if axis.remark and not (rate or file_rate):

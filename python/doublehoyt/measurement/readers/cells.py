@@ -1,5 +1,6 @@
 """Numbers from cells of text, however they are spelled."""
 
+import functools
 import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -68,6 +69,17 @@ def decimal_marks(cells: Iterable[str]) -> list[str]:
     ]
 
 
+def marks_left_by_grouping(cells: Sequence[str]) -> list[str]:
+    """The other mark, where one separates thousands: in "1.234.567", or "990" beside "1.010"."""
+    has_hundreds = any(re.fullmatch(r"[1-9][0-9]{2}", cell) for cell in cells)
+    for mark, other in (".,", ",."):
+        grouped = [cell for cell in cells if _GROUPED[mark].fullmatch(cell)]
+        if (has_hundreds and len(grouped) > 2) or any(cell.count(mark) > 1 for cell in grouped):
+            return [other]
+    return []
+
+
+@functools.lru_cache(1024)  # the first rows are looked at many times
 def parse_number(cell: str, decimals: str = ".,") -> Number | None:
     """The number in a cell. A mark that is not in ``decimals`` may separate thousands."""
     if len(cell) > _LONGEST_NUMBER:

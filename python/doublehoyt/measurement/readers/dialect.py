@@ -111,11 +111,11 @@ def group_fields(rows: Sequence[layout.Row], width: int, name_count: int) -> lis
 def split_spaced_header(line: str, counts: Sequence[int]) -> list[str]:
     """Names in a file divided by spaces, where a name may itself hold spaces."""
     words = split(line, SPACES)
-    with_brackets = re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?|[(\[][^)\]]*[)\]]", line)
+    with_brackets = re.findall(r"[^\s(\[]+(?:\s?[(\[][^)\]]{0,40}[)\]])?|\S+", line)
     ways = [
         words if '"' in line else with_brackets,
         re.split(r"\s{2,}|\t+", line.strip()),
-        re.split(r"\s*[,;]\s*", line.strip()),
+        re.split(r"[,;]", line),
         words,
     ]
     return next((way for way in ways if len(way) in counts), ways[0])

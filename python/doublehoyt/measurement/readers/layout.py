@@ -94,7 +94,7 @@ def find_layout(rows: Sequence[Row]) -> Layout:
     header, units = _header_rows(rows, above, fields)
     if header is not None:
         start = (units or header) + 1
-        while start < len(rows) and _is_rule(rows[start]):
+        while _is_rule(rows[start]) or set(rows[start]) - {""} == {"-"}:  # "-" for no unit
             start += 1
     elif _counts_columns(rows, start):
         start += 1
@@ -136,11 +136,19 @@ def _header_rows(
     candidates = named or [i for i in commented if not rows[i][0].startswith("```")]
     if not candidates:
         return None, None
+    if len(candidates) > 1 and _is_spoilt_reading(rows[candidates[-1]], rows[candidates[-2]]):
+        candidates = candidates[:-1]
     last = candidates[-1]
     if len(candidates) > 1 and _holds_units(rows[last]):
         return candidates[-2], last
     below = [i for i in above if i > last and not is_comment(rows[i]) and _holds_units(rows[i])]
     return last, below[0] if below else None
+
+
+def _is_spoilt_reading(row: Row, row_above: Row) -> bool:
+    """In a single column, a first cell such as "about -60" or "#DIV/0!" is not the header."""
+    has_digit = re.search(r"\b\d", row[0]) is not None
+    return has_digit and _says_something(row_above) and not _says_something(row)
 
 
 def _says_something(row: Row) -> bool:
@@ -173,6 +181,7 @@ def column_names(header: Row, units: Row, count: int) -> list[str]:
 
 def decimal_marks(rows: Sequence[Row], count: int, otherwise: str) -> list[str]:
     """Each column's decimal mark: the one that it shows, else the one that the others show."""
-    shown = [Counter(cells.decimal_marks(r[k] for r in rows if k < len(r))) for k in range(count)]
+    columns = [[row[k] for row in rows if k < len(row)] for k in range(count)]
+    shown = [Counter(cells.decimal_marks(c) or cells.marks_left_by_grouping(c)) for c in columns]
     everywhere = Counter(mark for marks in shown for mark in marks.elements())
     return [(marks or everywhere or Counter(otherwise)).most_common(1)[0][0] for marks in shown]

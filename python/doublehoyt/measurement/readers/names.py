@@ -54,7 +54,7 @@ TIME_WORDS = _words(
     "t ts time times timestamp timestamps stamp datetime date elapsed epoch unix utc uptime "
     "zeit temps tiempo tempo tijd время 时间 時間 時刻"
 )
-AXIS_WORDS = _words("f freq frequency distance dist index idx n no nr sample row seq")
+AXIS_WORDS = _words("f freq frequency distance dist index idx n no nr sample row seq step count")
 SOURCE_WORDS = _words("serial id tag epc mac bssid ssid node device antenna channel link pci")
 NEUTRAL_WORDS = _words("a u au arb rms peak raw abs normalized normalised")
 LINEAR_WORDS = _words("linear lin")
@@ -68,7 +68,7 @@ def plain(text: str) -> str:
 
 
 def unit_of_symbol(symbol: str) -> Unit | None:
-    return _UNITS.get(plain(symbol).casefold().strip("()[] ").removesuffix("/m"))
+    return _UNITS.get(plain(symbol).casefold().strip("()[] ").replace(" ", "").removesuffix("/m"))
 
 
 def words_of(name: str) -> list[str]:

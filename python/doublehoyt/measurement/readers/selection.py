@@ -94,8 +94,10 @@ def _names_level(column: Column) -> bool:
 
 
 def _is_axis(column: Column) -> bool:
-    is_named_axis = bool(column.words & names.AXIS_WORDS) and not _names_level(column)
-    return names_time(column) or is_named_axis or (is_steady(column) and not column.unit)
+    if _names_level(column):
+        # A title such as "# amplitude log" can pass for the names of a time and a reading.
+        return column.index == 0 and not column.unit and is_steady(column)
+    return names_time(column) or bool(column.words & names.AXIS_WORDS) or is_steady(column)
 
 
 def choose_readings(

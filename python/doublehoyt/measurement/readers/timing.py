@@ -12,6 +12,7 @@ from doublehoyt.measurement.readers.table import Column
 
 _UNIX_SECONDS = (6e8, 3e9)  # from 1989 to 2065
 _SHEET_DAYS = (30_000, 60_000)  # from 1982 to 2064
+_DAY = 86_400.0
 _PROBED_STEPS = 100_000
 _GAP_STEPS = 1.5
 _GAP_DEVIATIONS = 6
@@ -24,11 +25,19 @@ class TimeAxis(NamedTuple):
     scales: list[float] | None
     remark: str = ""
 
-    def analyse(self, values: list[np.ndarray], place: Callable[[int], str]) -> "Timing":
-        if self.scales is None:
-            return _analyse(values[0], place, 1.0, "")._replace(sample_rate=None)
-        times = values[0] if len(values) == 1 else values[0] + values[1] * self.scales[1]
-        return _analyse(times, place, self.scales[0], " s")
+    def analyse(
+        self, values: list[np.ndarray], has_reading: np.ndarray, place: Callable[[int], str]
+    ) -> "Timing":
+        """The rate and gaps that the values of these columns show. They are overwritten."""
+        scales = self.scales or [1.0]
+        times = values[0] if len(values) == 1 else values[0] + values[1] * scales[1]
+        times = np.require(times, float, "CWA")
+        holes = _fill_holes(times)
+        timing = _analyse(times, place, scales[0], " s" if self.scales else "")
+        if len(holes := holes[has_reading[holes]]):
+            remark = f"{counted(len(holes), 'reading')} with no time, kept: {listed(holes, place)}"
+            timing.problems.insert(0, remark)
+        return timing if self.scales else timing._replace(sample_rate=None)
 
 
 class Timing(NamedTuple):
@@ -79,12 +88,16 @@ def _as_axis(columns: Sequence[Column], is_sheet: bool) -> TimeAxis | None:
         if scale == 1 and len(columns) > 1 and (fraction := _fraction_scale(values, columns[1])):
             return TimeAxis([column, columns[1]], [1.0, fraction])
         return TimeAxis([column], [scale])
-    has_fractions = 0 < np.median(np.abs(np.diff(values))) < 1
-    is_dated = is_sheet or bool(column.words & {"date", "datetime"})
-    if is_named and has_fractions and is_dated and _SHEET_DAYS[0] < middle < _SHEET_DAYS[1]:
-        if np.median(np.abs(np.diff(values))) < 1e-3:
-            return TimeAxis([column], [86_400.0])
-        has_fractions = False
+    step = float(np.median(np.abs(np.diff(values))))
+    has_fractions = 0 < step < 1
+    if step < 1e-3 and has_fractions and _SHEET_DAYS[0] < middle < _SHEET_DAYS[1]:
+        # A spreadsheet's days, or seconds since midnight: one of them gives a round step or rate.
+        mean_step = abs(values[-1] - values[0]) / (len(values) - 1) or step
+        could_be_seconds = _is_round(mean_step)
+        is_dated = is_sheet or bool(column.words & {"date", "datetime"})
+        if is_named and not could_be_seconds and (is_dated or _is_round(mean_step * _DAY)):
+            return TimeAxis([column], [_DAY])
+        has_fractions = could_be_seconds
     if is_named and has_fractions:
         return TimeAxis([column], [1.0])
     if is_named:
@@ -94,6 +107,10 @@ def _as_axis(columns: Sequence[Column], is_sheet: bool) -> TimeAxis | None:
         remark = f"{column} was taken for time in seconds; if it is not, give sample_rate="
         return TimeAxis([column], [1.0], remark)
     return None
+
+
+def _is_round(step: float) -> bool:
+    return any(abs(float(f"{x:.2g}") / x - 1) < 1e-3 for x in (step, 1 / step))
 
 
 def _fraction_scale(seconds: np.ndarray, column: Column) -> float | None:
@@ -113,7 +130,6 @@ def _fraction_scale(seconds: np.ndarray, column: Column) -> float | None:
 def _analyse(times: np.ndarray, place: Callable[[int], str], scale: float, unit: str) -> Timing:
     """The rate is the reciprocal of the mean step, without gaps. ``times`` is overwritten."""
     problems: list[str] = []
-    times = _without_holes(np.require(times, float, "CWA"), place, problems)
     order = selection.direction(times)
     if not order:
         problems.append("the times stand still or are out of order, so they give no sample rate")
@@ -161,21 +177,16 @@ def _analyse(times: np.ndarray, place: Callable[[int], str], scale: float, unit:
     return Timing(rate, np.union1d(gaps, backs) + 1, problems)
 
 
-def _without_holes(
-    times: np.ndarray, place: Callable[[int], str], problems: list[str]
-) -> np.ndarray:
-    """Missing times are interpolated; before the first and after the last they stay NaN."""
+def _fill_holes(times: np.ndarray) -> np.ndarray:
+    """Interpolates missing times, but for those at the ends, and returns their positions."""
     known = np.isfinite(times)
-    if known.all():
-        return times
     rows = np.flatnonzero(~known)
-    problems.append(f"{counted(len(rows), 'reading')} with no time, kept: {listed(rows, place)}")
     beside = np.union1d(rows - 1, rows + 1)
     beside = beside[(beside >= 0) & (beside < len(times))]
     beside = beside[known[beside]]
     if len(beside):
         times[rows] = np.interp(rows, beside, times[beside], left=np.nan, right=np.nan)
-    return times
+    return rows
 
 
 def _forward_steps(steps: np.ndarray) -> np.ndarray:
