@@ -47,7 +47,7 @@ class CellReader {
     double value = std::numeric_limits<double>::quiet_NaN();
     std::int32_t code = kNoText;
     if (kind_ == CellKind::kTimestamp) {
-      code = code_of(take_seconds(cell, value));
+      code = take_seconds(cell, value);
     } else if (kind_ == CellKind::kText || !parse_number(cell, value)) {
       code = code_of(cell);
     }
@@ -117,25 +117,32 @@ class CellReader {
     return result.ec == std::errc() && is_end(cell.substr(length));
   }
 
-  // Of "... hh:mm:ss.fff ...", gives ss.fff and returns "... hh:mm:00 ...".
-  std::string_view take_seconds(std::string_view cell, double& seconds) {
+  // Of "... hh:mm:ss.fff ...", gives ss.fff and returns the code of "... hh:mm:00 ...".
+  std::int32_t take_seconds(std::string_view cell, double& seconds) {
     seconds = 0;
-    const std::size_t colon = cell.find(':');
-    if (colon == cell.npos || colon + 6 > cell.size() || cell[colon + 3] != ':') return cell;
+    const bool is_same_minute = !minute_.empty() && cell.substr(0, minute_.size()) == minute_;
+    const std::size_t colon = is_same_minute ? minute_.size() - 4 : cell.find(':');
+    if (colon == cell.npos || colon + 6 > cell.size() || cell[colon + 3] != ':')
+      return code_of(cell);
     const std::size_t first = colon + 4;
-    if (cell[first] < '0' || cell[first] > '6' || !is_digit(cell[first + 1])) return cell;
-    double digits = 10 * (cell[first] - '0') + (cell[first + 1] - '0');
-    double scale = 1;
+    if (cell[first] < '0' || cell[first] > '6' || !is_digit(cell[first + 1])) return code_of(cell);
+    std::int64_t digits = 10 * (cell[first] - '0') + (cell[first + 1] - '0');
+    std::int64_t scale = 1;
     std::size_t last = first + 2;
     if (last < cell.size() && (cell[last] == '.' || cell[last] == ',' || cell[last] == ':')) {
       for (++last; last < cell.size() && is_digit(cell[last]); ++last) {
-        if (scale >= 1e12) continue;
+        if (scale >= 1'000'000'000'000) continue;
         digits = 10 * digits + (cell[last] - '0');
         scale *= 10;
       }
     }
-    seconds = digits / scale;
-    return scratch_.assign(cell.data(), first).append("00").append(cell.substr(last));
+    seconds = static_cast<double>(digits) / static_cast<double>(scale);
+    if (!is_same_minute || cell.substr(last) != zone_) {
+      minute_ = cell.substr(0, first);
+      zone_ = cell.substr(last);
+      minute_code_ = code_of(minute_ + "00" + zone_);
+    }
+    return minute_code_;
   }
 
   std::int32_t code_of(std::string_view text) {
@@ -153,6 +160,8 @@ class CellReader {
   char decimal_;
   std::string symbol_;
   std::string scratch_;
+  std::string minute_, zone_;  // what came before and after the seconds of the last timestamp
+  std::int32_t minute_code_ = kNoText;
   std::unordered_map<std::string_view, std::int32_t> codes_by_text_;
   std::string_view last_text_;
   std::int32_t last_code_ = kNoText;

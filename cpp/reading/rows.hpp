@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <cstring>
 #include <string_view>
 #include <vector>
 
@@ -74,9 +75,24 @@ class RowReader {
   bool is(char c, std::uint8_t what) const { return roles_[static_cast<unsigned char>(c)] & what; }
   bool ends_field(char c) const { return is(c, kEndsField); }
 
+  // Passes, eight at a time, over bytes that are neither the separator nor controls.
+  const char* skip_ordinary(const char* at) const {
+    static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+    constexpr std::uint64_t kOnes = 0x0101010101010101, kHighBits = kOnes << 7;
+    const std::uint64_t separators = kOnes * static_cast<unsigned char>(separator_);
+    for (; end_ - at >= 8; at += 8) {
+      std::uint64_t word;
+      std::memcpy(&word, at, 8);
+      const std::uint64_t others = word ^ separators;
+      const std::uint64_t found = ((word - kOnes * ' ') & ~word) | ((others - kOnes) & ~others);
+      if (found & kHighBits) return at + __builtin_ctzll(found & kHighBits) / 8;
+    }
+    return at;
+  }
+
   // Both return the end of the field that begins at `start`.
   const char* take_plain_field(const char* start) {
-    const char* stop = start;
+    const char* stop = skip_ordinary(start);
     while (!ends_field(*stop)) ++stop;
     const char* last = stop;
     while (last != start && is(last[-1], kPadding)) --last;

@@ -116,8 +116,8 @@ def _trace_of(
         )
     table.problems += selection.pooled_sources(table.columns, used) if not filters else []
 
-    gaps = gaps_after_leaving_out(np.asarray(gaps, int), np.flatnonzero(~kept), len(kept))
-    trace = Trace(samples, rate or file_rate, gaps=gaps, copy=False)
+    all_gaps = gaps_after_leaving_out(np.asarray(gaps, int), np.flatnonzero(~kept), len(kept))
+    trace = Trace(samples, rate or file_rate, gaps=all_gaps, copy=False)
     trace.source = source
     return trace
 

@@ -81,7 +81,7 @@ def line_blocks(path: Path) -> Iterator[bytes]:
             yield _tidied(b"".join((rest, memoryview(chunk)[:cut])))
         rest = chunk[cut:]
     if rest:
-        yield _tidied(rest + b"\n")
+        yield _tidied(rest.removesuffix(b"\x1a") + b"\n")  # DOS ends a file with this byte
 
 
 def _chunks(path: Path) -> Iterator[bytes]:
@@ -110,7 +110,5 @@ def _last_record_end(text: bytes) -> int:
 
 
 def _tidied(block: bytes) -> bytes:
-    for padding in (b"\0", b"\x1a"):
-        if padding in block:
-            block = block.replace(padding, b"")
+    block = block.replace(b"\0", b"") if b"\0" in block else block
     return block.replace(codecs.BOM_UTF8, b"") if b"\xef" in block else block

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from doublehoyt.measurement.problems import MOST_LISTED, listed, quoted
-from doublehoyt.measurement.readers import cells, limits, selection
+from doublehoyt.measurement.readers import cells, limits, selection, timestamps
 from doublehoyt.measurement.readers.table import Block, Column, Request, Table
 
 
@@ -68,20 +68,25 @@ class _Times:
 
     def __init__(self, column: Column, likely_length: int) -> None:
         self._column = column
-        self._values, self._codes = _Growing(likely_length), _Growing(likely_length)
+        self._values = _Growing(likely_length)
+        self._run_starts, self._run_codes = _Growing(0), _Growing(0)
         self._texts: list[str] = []
 
     def add(self, part: cells.Cells) -> None:
         if not self._column.is_timestamp:
             part = cells.Cells(self._column.numbers(part))
-        self._values.add(part.values)
-        if part.codes is not None:
-            self._codes.add(part.codes + len(self._texts))
+        if part.codes is not None and len(part.codes):
+            starts = np.append(0, np.flatnonzero(part.codes[1:] != part.codes[:-1]) + 1)
+            self._run_starts.add(starts + self._values.length)
+            self._run_codes.add(part.codes[starts] + len(self._texts))
             self._texts += part.texts
+        self._values.add(part.values)
 
     def array(self) -> np.ndarray:
-        codes = self._codes.array() if self._texts else None
-        return self._column.times(cells.Cells(self._values.array(), codes, self._texts))
+        if not self._texts:
+            return self._column.times(cells.Cells(self._values.array()))
+        starts, codes = self._run_starts.array(), self._run_codes.array()
+        return timestamps.seconds_of(self._values.array(), starts, codes, self._texts)
 
 
 @dataclass

@@ -149,7 +149,7 @@ def floor_remarks(values: np.ndarray) -> list[str]:
 
 def as_amplitudes(values: np.ndarray, unit: str) -> np.ndarray:
     """Converts in place what was read into memory, and copies what is still mapped from a file."""
-    values = np.require(values, requirements="CWA")
+    values = np.require(values, requirements=["C", "W", "A"])
     if unit == "db":
         values /= 20
         return np.power(10.0, values, out=values)

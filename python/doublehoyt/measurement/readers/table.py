@@ -104,8 +104,10 @@ class Column:
         """The cells as numbers; seconds, if they are timestamps."""
         if not self.is_timestamp:
             return self.numbers(part)
-        if self.head.dtype.kind == "O":
-            return timestamps.seconds_of(part)
+        if part.codes is not None:
+            return timestamps.seconds_of(
+                part.values, np.arange(len(part.codes)), part.codes, part.texts
+            )
         return (part.values - part.values[np.isnat(part.values).argmin()]) / np.timedelta64(1, "s")
 
 

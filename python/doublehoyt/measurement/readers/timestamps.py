@@ -6,11 +6,11 @@ and what is left is parsed only once for each minute.
 
 import re
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 
 from doublehoyt import _extras
-from doublehoyt.measurement.readers.cells import Cells
 from doublehoyt.measurement.readers.names import plain
 
 _CHUNK = 1 << 15
@@ -29,16 +29,24 @@ TIMESTAMP = re.compile(
 )
 
 
-def seconds_of(stamps: Cells) -> np.ndarray:
-    """Seconds from the first minute, with NaN for what is no timestamp. Overwrites the values."""
-    texts = [plain(text) for text in stamps.texts]
+def seconds_of(
+    seconds: np.ndarray, run_starts: np.ndarray, run_codes: np.ndarray, minute_texts: Sequence[str]
+) -> np.ndarray:
+    """Makes ``seconds`` count from the first minute, with NaN for what is no timestamp.
+
+    Each run of rows lies within the minute that its code picks from ``minute_texts``.
+    """
+    texts = [plain(text) for text in minute_texts]
     votes = (bool(CLOCK.fullmatch(text)) - bool(DATE.search(text)) for text in texts[:1000])
     is_clock = sum(votes) > 0
     minutes = np.array([_time_of_day(text) for text in texts]) if is_clock else _dated(texts)
     minutes -= next(iter(minutes[~np.isnan(minutes)]), 0)
-    seconds, codes = stamps.values, np.asarray(stamps.codes)
-    for start in range(0, len(codes), _CHUNK):
-        seconds[start : start + _CHUNK] += minutes[codes[start : start + _CHUNK]]
+    lengths = np.diff(run_starts, append=len(seconds))
+    step = max(1, _CHUNK * len(lengths) // len(seconds))
+    for first in range(0, len(lengths), step):
+        runs = slice(first, first + step)
+        offsets = np.repeat(minutes[run_codes[runs]], lengths[runs])
+        seconds[run_starts[first] :][: len(offsets)] += offsets
     if is_clock and np.ptp(np.nan_to_num(minutes)) > _DAY / 2:
         _pass_midnights(seconds)
     return seconds

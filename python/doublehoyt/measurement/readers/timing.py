@@ -31,7 +31,7 @@ class TimeAxis(NamedTuple):
         """The rate and gaps that the values of these columns show. They are overwritten."""
         scales = self.scales or [1.0]
         times = values[0] if len(values) == 1 else values[0] + values[1] * scales[1]
-        times = np.require(times, float, "CWA")
+        times = np.require(times, float, ["C", "W", "A"])
         holes = _fill_holes(times)
         timing = _analyse(times, place, scales[0], " s" if self.scales else "")
         if len(holes := holes[has_reading[holes]]):
