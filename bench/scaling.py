@@ -1,0 +1,46 @@
+"""The statistics on two threads and on very long arrays."""
+
+import sys
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from harness import Row, in_new_process, one_thread, peak_megabytes, print_table, two_threads
+from workloads import MILLION, Work, channels, checked_times, points
+
+
+def one_channel(shares: int) -> tuple[Callable[[], object], Callable[[], None]]:
+    work = Work("lcr", points("lcr", shares * 20 * MILLION))
+    return work, work.check
+
+
+def own_channels(shares: int) -> tuple[Callable[[], object], Callable[[], None]]:
+    work = Work("lcr", points("lcr", shares * 20_000), channels(shares * 20_000))
+    return work, work.check
+
+
+def megabytes_beyond_the_output() -> float:
+    work = Work("cdf", np.tile(points("cdf", MILLION), 100))
+    before = peak_megabytes()
+    output = work().nbytes / 2**20
+    growth = peak_megabytes() - before
+    work.check()
+    return growth - output
+
+
+def rows() -> Iterator[Row]:
+    yield from two_threads("lcr, one channel", one_channel)
+    yield from two_threads("lcr, a channel per point", own_channels)
+    with one_thread():
+        r = points("cdf", MILLION)
+        works = [Work("cdf", np.tile(r, millions)) for millions in (1, 10, 100)]
+        short, *longer = checked_times(*works, repeats=3)
+    for work, time in zip(works[1:], longer, strict=True):
+        ratio = time / work.x.size / (short / MILLION)
+        yield Row(f"cdf, {work.x.size:.0e} points", ratio, "times the cost a point of 1e6")
+    if sys.platform == "linux":
+        extra = in_new_process(megabytes_beyond_the_output)
+        yield Row("cdf, 1e+08 points", extra, "MB of peak memory beyond the output", 64)
+
+
+if __name__ == "__main__":
+    print_table(rows())
