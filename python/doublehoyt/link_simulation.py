@@ -102,7 +102,8 @@ def simulate_link(
     step = _core.FRAME_SYMBOLS * (_FRAMES_PER_UPDATE * _core.thread_count() // branches)
     with progress(symbols * snr.size, "simulate_link", "symbols") as advance:
         for point in np.ndindex(shape):
-            link = [hop[point] for hop in q], scheme.family, scheme.bits, branches, snr[point]
+            hops = [float(hop[point]) for hop in q]
+            link = hops, scheme.family, scheme.bits, branches, float(snr[point])
             for first in range(0, symbols, step):
                 count = min(step, symbols - first)
                 sums[point] += _core.link_errors(*link, key, first // _core.FRAME_SYMBOLS, count)
