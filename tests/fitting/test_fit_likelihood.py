@@ -84,6 +84,13 @@ def test_no_point_of_a_grid_beats_the_fit_or_escapes_its_intervals(qs):
         assert inside(values.max(), fit.intervals[name])
 
 
+def test_the_highest_of_the_bumps_near_q_zero_is_found():
+    for seed in range(20):
+        r = dh.Hoyt(0).rvs(3000, rng=seed)
+        scan = dh.Hoyt(np.r_[0, np.geomspace(1e-6, 0.01, 30)][:, None], omega=np.mean(r**2))
+        assert dh.fit(r, "hoyt").loglik > scan.logpdf(r).sum(axis=1).max() - 0.02
+
+
 def test_intervals_end_where_the_profile_deviance_is_critical():
     r = dh.DoubleHoyt(0.15, 0.4).rvs(30_000, rng=5)
     fit = dh.fit(r)

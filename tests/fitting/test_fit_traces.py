@@ -134,7 +134,9 @@ def test_drift_is_noted_under_shallow_fading_and_in_whole_db():
 def test_a_trace_of_a_few_fades_cannot_rule_out_drift():
     fit = dh.fit(simulated(RAYLEIGH, 5000, 1000), "rayleigh")
     assert drifts(fit)
-    assert fit.effective_samples < 30
+    assert fit.effective_samples < 15
+    assert not fit.adequate
+    assert "no model can be tested" in fit.notes[1]
 
 
 def test_a_slow_hop_is_not_taken_for_drift():

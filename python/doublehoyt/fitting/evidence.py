@@ -12,6 +12,7 @@ from doublehoyt.fitting.readings import Readings
 from doublehoyt.measurement.trace import Trace
 
 _FEW_EFFECTIVE_SAMPLES = 100
+_FEWEST_FOR_A_VERDICT = 15  # with fewer, even Rayleigh and double Rayleigh pass for each other
 
 
 class Evidence:
@@ -45,7 +46,13 @@ class Evidence:
         # Drift leaves so few effective samples that any model would pass. It must not excuse a
         # misfit, so adequacy is judged by what the fading beneath it is worth, at the least.
         self.samples_for_adequacy = max(effective, drift.periods / 2 if drift else 0)
-        if self.samples_for_adequacy < _FEW_EFFECTIVE_SAMPLES:
+        self.allows_verdict = self.samples_for_adequacy >= _FEWEST_FOR_A_VERDICT
+        if not self.allows_verdict:
+            self.notes.append(
+                f"With only {effective:.0f} effective samples no model can be tested, so none "
+                "counts as adequate."
+            )
+        elif self.samples_for_adequacy < _FEW_EFFECTIVE_SAMPLES:
             self.notes.append(
                 f"With only {effective:.0f} effective samples, a model can be well off the data "
                 "and still count as adequate."

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from doublehoyt.fitting.models import Model
+from doublehoyt.fitting.models import Model, q_coordinate
 from doublehoyt.fitting.profile import interval_end
 from doublehoyt.fitting.readings import Readings, Weighted
 
@@ -16,6 +16,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _LOG_LEVEL_BOUNDS = (-150.0, 150.0)
 _LEAST_LOG = -1e200
 _SEARCHES = 3
+_SMALL_QS = q_coordinate(np.r_[0, np.geomspace(1e-8, 0.1, 43)])
 
 
 def log_likelihood(model: Model, points: np.ndarray, data: Weighted) -> np.ndarray:
@@ -73,6 +74,9 @@ class Likelihood:
             self._rescale(start)
             found.append(self._minimum(start, self._bounds, self._data))
         best = min(found, key=lambda result: result[1])[0]
+        for index in range(len(model.shapes)):
+            if self._has_small_q(best, index):
+                best = self._best_small_q(best, index)
         self._rescale(best)
         best = self._minimum(best, self._bounds, readings.condensed(8), tolerance=1e-10)[0]
         self.best = self._ordered(best)
@@ -99,6 +103,18 @@ class Likelihood:
         costs = self._costs(grid, self._data).reshape(-1, len(levels))
         chosen = np.argsort(costs.min(axis=1))[:_SEARCHES]
         return grid[chosen * len(levels) + costs.argmin(axis=1)[chosen]]
+
+    def _has_small_q(self, point: np.ndarray, index: int) -> bool:
+        """Near q = 0 each of the deepest few fades puts a bump of its own in the likelihood."""
+        is_q = bool(self._model.dopplers) and index < len(self._model.shapes)
+        return is_q and point[index] > _SMALL_QS[-1]
+
+    def _best_small_q(self, point: np.ndarray, index: int) -> np.ndarray:
+        grid = np.tile(point, (len(_SMALL_QS) + 1, 1))
+        grid[1:, index] = _SMALL_QS
+        start = grid[self._costs(grid, self._data).argmin()]
+        self._rescale(start)
+        return self._minimum(start, self._bounds, self._data)[0]
 
     def _derivatives(
         self, point: np.ndarray, axes: np.ndarray, data: Weighted
@@ -174,8 +190,7 @@ class Likelihood:
             interval_end(constrained, self.best, index, bound, step, critical)
             for bound in self._bounds[index]
         ]
-        # The deepest few fades make the likelihood bumpy near q = 0, so that end is tried too.
-        if self._model.dopplers and index < len(self._model.shapes) and 0.7 < ends[1][index] < 1:
+        if self._has_small_q(ends[1], index) and ends[1][index] < 1:  # q = 0 may lie past a dip
             point, deviance = constrained(1.0, ends[1])
             if deviance <= critical:
                 ends[1] = point

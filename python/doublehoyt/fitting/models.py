@@ -78,10 +78,14 @@ class Model(NamedTuple):
         return self.unit(*values, **given)
 
 
+def q_coordinate(q: Values) -> Values:
+    return (1 - np.sqrt(q)) ** 2
+
+
 def _q_shape(name: str) -> Shape:
     # The density depends on (1 - q)² near q = 1, so its slope in q vanishes there and a search in
     # q would stall. The outer square spreads out small q, which deep fades tell apart.
-    return Shape(name, lambda x: (1 - np.sqrt(x)) ** 2, (0.0, 1.0))
+    return Shape(name, q_coordinate, (0.0, 1.0))  # the map is its own inverse
 
 
 def _log_shape(name: str, low: float, high: float) -> Shape:
@@ -90,7 +94,7 @@ def _log_shape(name: str, low: float, high: float) -> Shape:
 
 # Rice's density depends on K² near K = 0.
 _RICE_K = Shape("k", lambda x: np.sqrt(np.expm1(x)), (0.0, math.log(1e12)))
-_Q_STARTS = [(1 - math.sqrt(q)) ** 2 for q in (0.003, 0.05, 0.2, 0.5, 0.9)]
+_Q_STARTS = [q_coordinate(q) for q in (0.003, 0.05, 0.2, 0.5, 0.9)]
 _TWO_HOPS = ("doppler1", "doppler2")
 
 

@@ -72,8 +72,9 @@ def compare(data: Trace | ArrayLike) -> Ranking:
             notes.append(
                 f"The data does not clearly favour {first.model} over {', '.join(rivals)}."
             )
-    else:
-        notes.append(f"No model is adequate; the nearest is {first.model}.")
+    elif evidence.allows_verdict:
+        nearest = min(fits, key=lambda result: result.ks)
+        notes.append(f"No model is adequate; the nearest by KS distance is {nearest.model}.")
     best = first.model if first.adequate else None
     return Ranking({result.model: result for result in fits}, best, notes)
 
@@ -101,10 +102,10 @@ def _fit(model: Model, evidence: Evidence) -> Fit:
     parameters = named[0]
     intervals = intervals_from(named[:-2]) | {"omega": intervals_from(named)["omega"]}
     channel = model.channel(parameters)
-    ks, adequate = goodness(model, best, readings, evidence.samples_for_adequacy)
+    ks, close = goodness(model, best, readings, evidence.samples_for_adequacy)
 
     notes = list(evidence.notes)
-    if not adequate:
+    if not close:
         notes.append(
             f"The {model.name} model does not describe the data, so its parameters and their "
             "intervals mean little."
@@ -144,5 +145,5 @@ def _fit(model: Model, evidence: Evidence) -> Fit:
         aic=deviance + 2 * model.size,
         score=float(deviance + penalty),
         ks=ks,
-        adequate=adequate,
+        adequate=close and evidence.allows_verdict,
     )
