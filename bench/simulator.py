@@ -1,23 +1,28 @@
 """The simulator beside white noise, NumPy, IT++ and the time to fill its output."""
 
 import ctypes
-import multiprocessing
-import os
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import numpy_simulator
-from harness import Row, best_times, check_close, print_table
-from threadpoolctl import threadpool_info, threadpool_limits
+from harness import (
+    Row,
+    best_times,
+    check_close,
+    in_new_process,
+    one_thread,
+    peak_megabytes,
+    print_table,
+    two_threads,
+)
+from threadpoolctl import threadpool_info
 
 import doublehoyt as dh
 
@@ -122,73 +127,34 @@ def against_itpp() -> Iterator[Row]:
     yield Row("Simulator, two hops, 256 sinusoids", theirs / ours, unit)
 
 
-def seconds_for_share(threads: int, barrier: Any) -> float:
-    dh.set_num_threads(threads)
-    gains = np.ones(threads * SAMPLES, complex)
-    barrier.wait()
-    start = time.perf_counter()
-    for _ in range(4):
-        generate(gains)
-    seconds = time.perf_counter() - start
-    barrier.wait()
-    check_gains("threads", gains[: SAMPLES // 16])
-    return seconds
-
-
-def two_threads() -> Iterator[Row]:
-    context = multiprocessing.get_context("spawn")
-    with context.Manager() as manager, ProcessPoolExecutor(2, context) as pool:
-        alone, together = manager.Barrier(1), manager.Barrier(2)
-        rounds = [
-            (
-                pool.submit(seconds_for_share, 1, alone).result() * 2,
-                pool.submit(seconds_for_share, 2, alone).result(),
-                max(pool.map(seconds_for_share, [1, 1], [together, together])),
-            )
-            for _ in range(7)
-        ]
-    one, two, processes = np.min(rounds, axis=0)
-    yield Row("Simulator, two threads", one / two, "times as fast as one")
-    yield Row("Simulator, two threads", processes / two, "of the speed of two processes", 0.9, True)
+def prepare_shares(shares: int) -> tuple[Callable[[], None], Callable[[], None]]:
+    gains = np.ones(2 * shares * SAMPLES, complex)
+    return partial(generate, gains), partial(check_gains, "threads", gains[: SAMPLES // 16])
 
 
 def megabytes_to_measure() -> float:
-    def peak() -> float:
-        # Unlike getrusage, this does not start from the peak of the parent process.
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
-
-    before = peak()
-    curves = simulator().measure(LEVELS, MEASURED_SAMPLES)
-    growth = peak() - before
+    sim = simulator()
+    before = peak_megabytes()
+    curves = sim.measure(LEVELS, MEASURED_SAMPLES)
+    growth = peak_megabytes() - before
     check_curves("a long measure", curves, rtol=0.02)
     return growth
 
 
-def in_new_process(function: Callable[[], float], **environment: str) -> float:
-    code = f"import {Path(__file__).stem} as bench; print(bench.{function.__name__}())"
-    command = [sys.executable, "-c", code]
-    folder = Path(__file__).parent
-    return float(subprocess.check_output(command, cwd=folder, env={**os.environ, **environment}))
-
-
 def rows() -> Iterator[Row]:
     info = dh.info()
-    dh.set_num_threads(1)
-    try:
-        for isa in info["available_isas"]:
-            speed = in_new_process(against_noise, DOUBLEHOYT_ISA=isa)
-            target = 3 if isa == info["isa"] else None
-            yield Row(f"Simulator, {isa}", speed, "times as fast as white noise", target, True)
-        with threadpool_limits(1):
-            if any(pool["num_threads"] != 1 for pool in threadpool_info()):
-                raise RuntimeError(f"the BLAS must run on one thread: {threadpool_info()}")
-            yield from against_numpy()
-            yield from against_filling()
-            yield from short_calls()
-            yield from against_itpp()
-    finally:
-        dh.set_num_threads(info["threads"])
-    yield from two_threads()
+    for isa in info["available_isas"]:
+        speed = in_new_process(against_noise, DOUBLEHOYT_ISA=isa)
+        target = 3 if isa == info["isa"] else None
+        yield Row(f"Simulator, {isa}", speed, "times as fast as white noise", target, True)
+    with one_thread():
+        if any(pool["num_threads"] != 1 for pool in threadpool_info()):
+            raise RuntimeError(f"the BLAS must run on one thread: {threadpool_info()}")
+        yield from against_numpy()
+        yield from against_filling()
+        yield from short_calls()
+        yield from against_itpp()
+    yield from two_threads("Simulator", prepare_shares)
     if sys.platform == "linux":
         growth = in_new_process(megabytes_to_measure, DOUBLEHOYT_NUM_THREADS="2")
         yield Row(f"measure, {MEASURED_SAMPLES:.0e} samples", growth, "MB of added peak memory", 64)
