@@ -75,7 +75,8 @@ def test_two_sheets_of_readings_need_a_choice(tmp_path):
     with pytest.raises(ValueError, match=r"'a', 'b'.*sheet="):
         dh.read_trace(path)
     assert_allclose(dh.read_trace(path, sheet="B").envelope, 2 * R)
-    assert_allclose(dh.read_trace(path, sheet=0).envelope, R)
+    for index in (0, "0"):
+        assert_allclose(dh.read_trace(path, sheet=index).envelope, R)
 
 
 def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path):

@@ -49,9 +49,10 @@ def _check_unpacked_size(path: Path) -> None:
 def _choose_sheet(sheets: list[Any], wanted: str | int | None, column: object) -> Any:
     titles = listed(sheets, lambda sheet: quoted(sheet.title), 20)
     if wanted is not None:
-        for index, sheet in enumerate(sheets):
-            if names.folded(sheet.title) == names.folded(str(wanted)) or index == wanted:
-                return sheet
+        by_key = {str(index): sheet for index, sheet in enumerate(sheets)}
+        by_key |= {names.folded(s.title): s for s in sheets} if isinstance(wanted, str) else {}
+        if (key := names.folded(str(wanted))) in by_key:
+            return by_key[key]
         raise ValueError(f"there is no sheet {wanted!r}; the sheets are {titles}")
     if len(sheets) == 1:
         return sheets[0]
