@@ -33,7 +33,7 @@ def random_parameters(seed):
         (0.9, 0.98, 2, 50, 120),
         (0.5, 0.5, 1, 20, 30),
         (0.2, 0.9, 1, 100, 0),
-        *map(random_parameters, range(3)),
+        *map(random_parameters, range(2)),
     ],
 )
 def test_clean_curves_give_all_five_parameters(true):

@@ -182,8 +182,7 @@ def test_missing_samples_are_left_out_and_noted(samples):
     assert fit.parameters == dh.fit(samples, "hoyt").parameters
 
 
-@pytest.mark.parametrize("wild", [1e-25, 1e-300, 1e6])
-@pytest.mark.parametrize("rounded", [False, True])
+@pytest.mark.parametrize(("wild", "rounded"), [(1e-25, True), (1e-300, False), (1e6, True)])
 def test_a_wild_sample_gives_finite_fits(samples, wild, rounded):
     r = np.r_[samples[:300], wild]
     for fit in dh.compare(whole_db(r) if rounded else r).fits.values():

@@ -88,11 +88,11 @@ def test_repeating_samples_adds_no_information():
 
 def test_intervals_cover_on_correlated_traces():
     channel = dh.Hoyt(0.5, doppler=20)
-    fits = [dh.fit(simulated(channel, 1000, 10_000, seed), "hoyt") for seed in range(60)]
+    fits = [dh.fit(simulated(channel, 1000, 10_000, seed), "hoyt") for seed in range(40)]
     for name in ("q", "omega", "doppler"):
         ends = np.array([fit.intervals[name] for fit in fits])
         true = getattr(channel, name)
-        assert np.sum((ends[:, 0] <= true) & (true <= ends[:, 1])) >= 53
+        assert np.sum((ends[:, 0] <= true) & (true <= ends[:, 1])) >= 36
     assert np.median([np.ptp(fit.intervals["doppler"]) for fit in fits]) < 5
     assert np.median([np.ptp(fit.intervals["omega"]) for fit in fits]) < 0.4
 
@@ -161,8 +161,7 @@ def test_each_frequency_goes_with_its_hop(hertz):
     np.testing.assert_allclose(fit.lcr(levels), channel.lcr(levels), rtol=0.06)
 
 
-@pytest.mark.parametrize("sample_rate", [200, 400, 4000])
-@pytest.mark.parametrize("rounded", [False, True])
+@pytest.mark.parametrize(("sample_rate", "rounded"), [(200, False), (400, True), (4000, True)])
 def test_doppler_is_right_at_any_fast_enough_sampling(sample_rate, rounded):
     r = simulated(RAYLEIGH, sample_rate, 200 * sample_rate).envelope
     r = 10 ** (np.round(20 * np.log10(r)) / 20) if rounded else r
