@@ -68,7 +68,8 @@ def test_labels():
 @pytest.mark.parametrize("chunks", [None, 2])
 def test_parameter_that_does_not_matter_still_has_its_dimension(chunks):
     swept = dh.sweep("cdf", q=1, doppler=[1, 2, 3], r=1, chunks=chunks)
-    assert_allclose(swept, np.full(3, -np.expm1(-1)), rtol=1e-12, strict=True)
+    assert swept.dims == ("doppler",)
+    assert_allclose(swept, np.full(3, -np.expm1(-1)), rtol=1e-12)
     assert dh.sweep("sep", q=1, omega=[1, 2], snr_db=3, modulation="bpsk", chunks=chunks).size == 2
 
 
