@@ -67,6 +67,15 @@ foreach(isa IN LISTS DOUBLEHOYT_ISAS)
   install(TARGETS core_${isa} LIBRARY DESTINATION doublehoyt/_isa/${isa})
 endforeach()
 
+# Parsing headers takes most of a first build. A compiler cache works better without these two.
+if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set_target_properties(bindings PROPERTIES UNITY_BUILD ON)
+  foreach(isa IN LISTS DOUBLEHOYT_ISAS)
+    target_precompile_headers(core_${isa} PRIVATE
+                              <algorithm> <complex> <functional> <memory> cpp/numerics/simd.hpp)
+  endforeach()
+endif()
+
 Python_add_library(_cpu MODULE WITH_SOABI cpp/bindings/cpu.cpp)
 target_link_libraries(_cpu PRIVATE options)
 install(TARGETS _cpu LIBRARY DESTINATION doublehoyt/_isa)

@@ -3,7 +3,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 WERROR ?= OFF
-PYTEST_ARGS ?=
+# Whole files go to each process, so that a slow fixture is set up once.
+PYTEST_ARGS ?= --numprocesses auto --maxprocesses 4 --dist loadfile
 
 BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check
@@ -48,6 +49,7 @@ bench: $(VENV)/with-dev
 	$(BIN)/python bench/run.py
 
 # Python itself is not instrumented, so the runtimes are preloaded and its own leaks are ignored.
+sanitize: PYTEST_ARGS =
 sanitize: $(VENV)/with-dev
 	$(call install_variant,sanitize,g++) $(call define_option,SANITIZE=ON) \
 		--config-settings=install.strip=false
