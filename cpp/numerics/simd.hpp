@@ -69,15 +69,29 @@ inline Vec sqrt(Vec x) {
 #endif
 }
 
+// A fourth-order step from an estimate y towards 1 / sqrt(x).
+inline Vec refine_rsqrt(Vec x, Vec y) {
+  const Vec e = 1.0 - (x * y) * y;
+  return y + (y * e) * (0.5 + e * (0.375 + e * 0.3125));
+}
+
 // 1 / sqrt(x) for normal, positive x, to 2 ulp.
 inline Vec rsqrt(Vec x) {
 #if defined(__AVX512F__)
-  // One fourth-order step takes the 14-bit estimate to 56 bits.
-  const Vec y = _mm512_maskz_rsqrt14_pd(0xff, x);
-  const Vec e = 1.0 - (x * y) * y;
-  return y + (y * e) * (0.5 + e * (0.375 + e * 0.3125));
+  return refine_rsqrt(x, _mm512_maskz_rsqrt14_pd(0xff, x));
 #else
   return 1.0 / sqrt(x);
+#endif
+}
+
+// The same without the divider, for loops that would otherwise wait for it.
+inline Vec rsqrt_by_products(Vec x) {
+#if defined(__AVX2__) && !defined(__AVX512F__)
+  // Halving and negating the bits does so to the logarithm, to within 4%.
+  const Vec estimate = bit_cast<Vec>(0x5fe6eb0000000000 - (bit_cast<Bits>(x) >> 1));
+  return refine_rsqrt(x, refine_rsqrt(x, estimate));
+#else
+  return rsqrt(x);
 #endif
 }
 

@@ -13,9 +13,10 @@
 namespace doublehoyt {
 namespace {
 
-constexpr Argument kLevel{Argument::kLevel}, kOdds{Argument::kOdds, 1};
+constexpr Argument kLevel{Argument::kLevel}, kMagnitude{Argument::kMagnitude},
+    kOdds{Argument::kOdds, 1};
 constexpr Result kValue{Result::kExponential, 0}, kDensity{Result::kExponential, -1};
-constexpr Result kAmplitude{Result::kExponential, 1};
+constexpr Result kAmplitude{Result::kExponential, 1}, kJointDensity{Result::kExponential, -2};
 
 Statistic from_curve(const Curve& curve, Argument argument, Result result,
                      ShapeOperand last = kQ2) {
@@ -82,11 +83,12 @@ Statistic named_statistic(const std::string& name, int hops) {
     return from_curve(crossing_rate_curve(hops, name != "lcr_exact"), kLevel, kValue, kDopplerY2);
   if (name == "adf_exact" || name == "adf_laplace")
     return from_curve(fade_duration_curve(hops, name != "adf_exact"), kLevel, kValue, kDopplerY2);
-  if (name == "joint_pdf")
-    return from_curve(joint_density_curve(hops), kLevel, {Result::kExponential, -2}, kSlope);
+  if (name == "joint_along_r")
+    return from_curve(joint_density_along_level(hops), kLevel, kJointDensity, kOtherVariable);
+  if (name == "joint_along_rdot")
+    return from_curve(joint_density_along_slope(hops), kMagnitude, kJointDensity, kOtherVariable);
   if (name == "pdf_real" || name == "pdf_imag")
-    return from_curve(component_density_curve(hops, name == "pdf_imag"), {Argument::kMagnitude},
-                      kDensity);
+    return from_curve(component_density_curve(hops, name == "pdf_imag"), kMagnitude, kDensity);
   if (name == "cf_real" || name == "cf_imag") return characteristic(hops, name == "cf_imag");
   if (name == "autocorrelation") return correlation(hops);
   if (name == "mgf")

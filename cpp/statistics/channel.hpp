@@ -11,7 +11,7 @@
 namespace doublehoyt {
 
 // The shape operands, in order. A statistic takes as many of them as it needs.
-enum ShapeOperand { kQ1, kQ2, kDoppler1, kDoppler2, kDopplerY1, kDopplerY2, kSlope };
+enum ShapeOperand { kQ1, kQ2, kDoppler1, kDoppler2, kDopplerY1, kDopplerY2, kOtherVariable };
 
 // Python has checked already. This guards the node counts, which follow from q.
 inline void check_q(double q) {

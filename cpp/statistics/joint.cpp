@@ -126,21 +126,38 @@ double log_mean_at(const Channel& channel, const Motion& motion, double s, doubl
   return std::log(total * grid.step() / 2) - least;
 }
 
+// Without the trend in x.
+double log_joint_density(int hops, const double* shape, double x, double slope) {
+  const Channel channel(hops, shape);
+  const Motion motion(channel, shape);
+  if (std::isnan(slope) || motion.unit == 0) return kNaN;
+  const double energy = square(slope / motion.unit) * channel.power_scale() / square(2 * kPi);
+  if (std::isinf(energy)) return -kInfinity;
+  if (energy == 0 && diverges_at_rest(channel, motion)) return kInfinity;
+  const auto log_mean = [&](double s) { return log_mean_at(channel, motion, s, energy); };
+  return with_power_law_ends(log_mean, channel.level(x), 1e-40, kInfinity) +
+         std::log(channel.power_scale() / (2 * kPi * std::sqrt(kPi))) - std::log(motion.unit);
+}
+
+double nanoseconds(int hops) { return hops == 2 ? 100e3 : 2000; }
+
 }  // namespace
 
-Curve joint_density_curve(int hops) {
-  return tailed_curve(hops, -1, hops == 2 ? 100e3 : 2000, [=](const double* shape, double x) {
-    const Channel channel(hops, shape);
-    const Motion motion(channel, shape);
-    if (std::isnan(shape[kSlope]) || motion.unit == 0) return kNaN;
-    const double energy =
-        square(shape[kSlope] / motion.unit) * channel.power_scale() / square(2 * kPi);
-    if (std::isinf(energy)) return -kInfinity;
-    if (energy == 0 && diverges_at_rest(channel, motion)) return kInfinity;
-    const auto log_mean = [&](double s) { return log_mean_at(channel, motion, s, energy); };
-    return with_power_law_ends(log_mean, channel.level(x), 1e-40, kInfinity) +
-           std::log(channel.power_scale() / (2 * kPi * std::sqrt(kPi))) - std::log(motion.unit);
+Curve joint_density_along_level(int hops) {
+  return tailed_curve(hops, -1, nanoseconds(hops), [=](const double* shape, double x) {
+    return log_joint_density(hops, shape, x, shape[kOtherVariable]);
   });
+}
+
+Curve joint_density_along_slope(int hops) {
+  Curve curve{[along_level = joint_density_along_level(hops)](const double* shape, double slope) {
+    double swapped[kOtherVariable + 1];
+    std::copy_n(shape, kOtherVariable, swapped);
+    swapped[kOtherVariable] = slope;
+    return along_level(swapped, shape[kOtherVariable]);
+  }};
+  curve.nanoseconds = nanoseconds(hops);
+  return curve;
 }
 
 }  // namespace doublehoyt

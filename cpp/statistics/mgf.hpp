@@ -42,13 +42,16 @@ class Mgf {
   Mgf(const Channel& channel, double largest, double step);
 
   Vec operator()(Vec c) const {
-    return mean(c, [](Vec excess) { return rsqrt(1.0 + excess); });
+    // Every other term goes to the divider, so that it and the multipliers work at once.
+    return mean(c, [](Vec excess, bool odd) {
+      return odd ? rsqrt(1.0 + excess) : rsqrt_by_products(1.0 + excess);
+    });
   }
 
   // 1 - mgf(c), with no cancellation.
   Vec complement(Vec c) const {
-    return mean(c, [](Vec excess) {
-      const Vec root = rsqrt(1.0 + excess);
+    return mean(c, [](Vec excess, bool) {
+      const Vec root = rsqrt_by_products(1.0 + excess);
       return excess * root * root / (1.0 + root);
     });
   }
@@ -56,13 +59,16 @@ class Mgf {
  private:
   static constexpr int kMostNodes = 1200;
 
-  // The mean of f((1 + y) (1 + q^2 y) - 1).
+  // The mean of f((1 + y) (1 + q^2 y) - 1, whether the node is an odd one).
   template <class F>
   Vec mean(Vec c, F f) const {
     const Vec linear = c * (1 + q_squared_), quadratic = c * c * q_squared_;
     Vec total{};
-    for (int k = size_ - 1; k >= 0; --k)
-      total += weight_[k] * f((linear + quadratic * rate_[k]) * rate_[k]);
+    const auto term = [&](int k, bool odd) {
+      return weight_[k] * f((linear + quadratic * rate_[k]) * rate_[k], odd);
+    };
+    if (size_ == 1) return term(0, false);
+    for (int k = size_ - 2; k >= 0; k -= 2) total += term(k + 1, true) + term(k, false);
     return total;
   }
 

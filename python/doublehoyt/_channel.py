@@ -205,11 +205,15 @@ class Channel(Frozen):
                 "joint_pdf is a Dirac delta in rdot for a channel with no motion: "
                 "a Doppler frequency must be above 0"
             )
-        levels, slopes = _checks.real_array("r", r), _checks.real_array("rdot", rdot)
-        shape = _checks.common_shape(r=levels, rdot=slopes, channel=self)
+        given = {"r": _checks.real_array("r", r), "rdot": _checks.real_array("rdot", rdot)}
+        shape = _checks.common_shape(**given, channel=self)
+        # Tables run along the variable with more values. The other acts as a parameter.
+        distinct = {name: _checks.without_repeats(array) for name, array in given.items()}
+        along, other = sorted(distinct, key=lambda name: -distinct[name].size)
         with np.errstate(over="ignore"):
-            slopes = np.divide(_checks.without_repeats(slopes), self._rms(), dtype=float)
-        return self._evaluate("joint_pdf", "r", np.broadcast_to(levels, shape), "joint_pdf", slopes)
+            scaled = np.divide(distinct[other], self._rms(), dtype=float)
+        points = np.broadcast_to(given[along], shape)
+        return self._evaluate(f"joint_along_{along}", along, points, "joint_pdf", scaled)
 
     @elementwise
     def quadrature_pdf(self, z: ArrayLike, part: str) -> Values:

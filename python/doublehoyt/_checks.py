@@ -17,8 +17,8 @@ SMALLEST = math.ulp(0.0)
 
 def real_array(name: str, value: Any) -> np.ndarray:
     """``value`` as an array of real numbers, in its own dtype and without a copy."""
-    if getattr(value, "mask", None) is not None and isinstance(value, np.ma.MaskedArray):
-        value = value.astype(np.result_type(value, float)).filled(np.nan)
+    if isinstance(value, np.ndarray) and hasattr(value, "mask"):  # numpy.ma is slow to import
+        value = np.ma.filled(value.astype(np.result_type(value, float)), np.nan)
     array = np.asarray(value)
     if array.dtype.kind == "O" and all(isinstance(v, numbers.Real) for v in array.flat):
         try:

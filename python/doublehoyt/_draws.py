@@ -19,13 +19,9 @@ def draw(hops: Sequence[Hop], shape: tuple[int, ...], size: Any, rng: Any, dtype
     generator = np.random.default_rng(rng)
     strong = [np.sqrt(hop.omega / (1 + hop.q**2)) for hop in hops]
     operands = [output, *strong, *(hop.q for hop in hops)]
-    with np.nditer(
-        operands,
-        ["external_loop", "buffered", "zerosize_ok"],
-        [["writeonly"], *[["readonly"]] * (len(operands) - 1)],  # type: ignore[list-item]
-        order="C",
-        buffersize=_BLOCK,
-    ) as blocks:
+    access: Any = [["writeonly"], *[["readonly"]] * (len(operands) - 1)]
+    flags: Any = ["external_loop", "buffered", "zerosize_ok"]
+    with np.nditer(operands, flags, access, order="C", buffersize=_BLOCK) as blocks:
         for block, *parameters in blocks:
             normal = generator.standard_normal((len(block), 2 * len(hops))).view(complex)
             for i in range(len(hops)):

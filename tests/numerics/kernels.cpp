@@ -51,5 +51,6 @@ int main() {
     report(
         "log", -range, range, 1, [](Vec x) { return log(x); }, [](auto x) { return std::log(x); });
   report("log1p", -20, 2, 1, [](Vec x) { return log1p(x); }, [](auto x) { return std::log1p(x); });
-  report("rsqrt", -300, 300, 1, rsqrt, [](auto x) { return 1 / std::sqrt(x); });
+  for (const auto kernel : {rsqrt, rsqrt_by_products})
+    report("rsqrt", -300, 300, 1, kernel, [](auto x) { return 1 / std::sqrt(x); });
 }

@@ -108,6 +108,13 @@ def test_tables_agree_with_direct_values(name, parameters, rng):
         assert_close(function(r)[:40], [function(x) for x in r[:40]], atol=atol)
 
 
+@pytest.mark.parametrize("ch", [MOVING, SINGLE])
+def test_joint_density_tables_along_either_variable(ch):
+    r, rdot = np.geomspace(0.05, 3, 2000), np.linspace(-4000, 4000, 2001)
+    assert_close(ch.joint_pdf(r, 30)[::100], [ch.joint_pdf(x, 30) for x in r[::100]])
+    assert_close(ch.joint_pdf(0.3, rdot)[::50], [ch.joint_pdf(0.3, x) for x in rdot[::50]])
+
+
 @pytest.mark.parametrize("ch", [MOVING, SINGLE, dh.DoubleHoyt(0, 0.1)])
 def test_draws_follow_the_distribution(ch):
     gains = ch.gains(50_000, rng=5)

@@ -57,15 +57,16 @@ def test_after_fork():
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an interval timer")
 @pytest.mark.parametrize("threads", [1, 3])
-def test_an_interrupt_stops_hours_of_work(threads):
+def test_an_interrupt_stops_minutes_of_work(threads):
     dh.set_num_threads(threads)
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
     slopes = np.linspace(1, 100, 10**7)
     try:
-        for r in (1.0, np.linspace(1, 2, 40)[:, None]):
+        # A value at each point, then a table for each level.
+        for r, rdot in ((slopes / 50, slopes), (slopes[:5000, None] / 50, slopes[::2000])):
             signal.setitimer(signal.ITIMER_REAL, 0.5)
             with pytest.raises(KeyboardInterrupt):
-                MOVING.joint_pdf(r, slopes[:: np.size(r)])
+                MOVING.joint_pdf(r, rdot)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
