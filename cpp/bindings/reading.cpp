@@ -8,6 +8,7 @@
 #include <tuple>
 
 #include "bindings/families.hpp"
+#include "bindings/gil.hpp"
 #include "reading/columns.hpp"
 
 namespace py = pybind11;
@@ -80,7 +81,7 @@ py::tuple read_columns(const py::bytes& block, char separator, int width, std::s
   }
   const auto text = whole_lines(block);
   {
-    py::gil_scoped_release release;
+    ReleasedGil release;
     scan_columns(text, {separator, width, fewest_fields, most_fields}, scan);
   }
   py::list columns, odd_rows;

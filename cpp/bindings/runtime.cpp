@@ -1,19 +1,12 @@
 // Threads, interrupts and the name of the vector path.
 #include "bindings/families.hpp"
+#include "bindings/gil.hpp"
 #include "numerics/isa.hpp"
 #include "numerics/parallel.hpp"
 
 namespace py = pybind11;
 
 namespace doublehoyt {
-namespace {
-
-void raise_pending_signal() {
-  py::gil_scoped_acquire gil;
-  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-}
-
-}  // namespace
 
 void bind_runtime(py::module_& module) {
   set_interrupt_check(raise_pending_signal);

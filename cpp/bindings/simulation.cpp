@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "bindings/families.hpp"
+#include "bindings/gil.hpp"
 #include "simulation/link.hpp"
 #include "simulation/waveform.hpp"
 
@@ -53,7 +54,7 @@ py::array_t<Number> to_array(const std::vector<Number>& values) {
 
 template <class Work>
 auto without_gil(const Work& work) {
-  py::gil_scoped_release release;
+  ReleasedGil release;
   return work();
 }
 
@@ -83,7 +84,7 @@ bool try_generate(const Waveform& waveform, std::uint64_t start, py::array& out)
   if (!is_flat_array_of<std::complex<Real>>(out)) return false;
   auto* const data = static_cast<std::complex<Real>*>(out.mutable_data());
   const py::ssize_t count = out.size();
-  std::optional<py::gil_scoped_release> release;
+  std::optional<ReleasedGil> release;
   if (count > kShortCall) release.emplace();
   waveform.generate(start, count, data);
   return true;

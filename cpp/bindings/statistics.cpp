@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "bindings/families.hpp"
+#include "bindings/gil.hpp"
 #include "statistics/catalogue.hpp"
 
 namespace py = pybind11;
@@ -47,7 +48,7 @@ void fill(const Statistic& statistic, const py::array& output, const py::args& o
     }
   }
   if (output.size() == 0) return;
-  const py::gil_scoped_release release;
+  const ReleasedGil release;
   statistic.evaluate(arrays);
 }
 

@@ -73,6 +73,28 @@ def test_an_interrupt_stops_minutes_of_work(threads):
     assert MOVING.cdf(np.inf) == 1
 
 
+DAEMON = """
+import threading, time, numpy as np, doublehoyt as dh
+ch = dh.DoubleHoyt(0.5, 0.5, doppler1=1, doppler2=2)
+few, many, sim = np.ones(5), np.linspace(1, 2, 10**6), dh.Simulator(ch, 100)
+def work():
+    while True:
+        {}
+threading.Thread(target=work, daemon=True).start()
+time.sleep(0.2)
+"""
+
+
+@pytest.mark.parametrize(
+    "call", ["ch.lcr(few)", "ch.joint_pdf(many, many)", "sim.measure([1], 10**12)"]
+)
+def test_exit_while_a_daemon_thread_computes(call):
+    done = subprocess.run(
+        [sys.executable, "-c", DAEMON.format(call)], capture_output=True, timeout=60
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
 def info_with(**variables):
     environment = {k: v for k, v in os.environ.items() if not k.endswith("_NUM_THREADS")}
     code = "import doublehoyt as dh; print(dh.info()['threads'], dh.info()['isa'])"
