@@ -48,6 +48,16 @@ inline Vec lane_index() {
   return load(kIndex);
 }
 
+// Picks lanes by number: those of `a` come first, then those of `b`.
+template <int... Lane>
+inline Vec shuffle(Vec a, Vec b) {
+#if defined(__clang__)
+  return __builtin_shufflevector(a, b, Lane...);
+#else
+  return __builtin_shuffle(a, b, Bits{Lane...});
+#endif
+}
+
 // `count` rounded up to whole vectors.
 constexpr int padded(int count) { return (count + kLanes - 1) / kLanes * kLanes; }
 

@@ -10,13 +10,7 @@ namespace detail {
 // The low or high block of `Block` lanes out of each pair of blocks, from a and b in turn.
 template <int Block, bool High, int... Lane>
 inline Vec interleave(Vec a, Vec b, std::integer_sequence<int, Lane...>) {
-#if defined(__clang__)
-  return __builtin_shufflevector(a, b,
-                                 (Lane + High * Block + (Lane & Block ? kLanes - Block : 0))...);
-#else
-  return __builtin_shuffle(a, b,
-                           Bits{(Lane + High * Block + (Lane & Block ? kLanes - Block : 0))...});
-#endif
+  return shuffle<(Lane + High * Block + (Lane & Block ? kLanes - Block : 0))...>(a, b);
 }
 
 }  // namespace detail

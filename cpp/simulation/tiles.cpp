@@ -15,14 +15,13 @@ using Floats = float __attribute__((vector_size(4 * kLanes)));
 template <bool Reversed, int Half, int... Lane>
 Vec interleave(ComplexVec z, std::integer_sequence<int, Lane...>) {
   constexpr int kFirst = Half * kLanes / 2;
-  return __builtin_shufflevector(
-      z.re, z.im,
-      (Lane % 2 * kLanes + (Reversed ? kLanes - 1 - kFirst - Lane / 2 : kFirst + Lane / 2))...);
+  return shuffle<(Lane % 2 * kLanes +
+                  (Reversed ? kLanes - 1 - kFirst - Lane / 2 : kFirst + Lane / 2))...>(z.re, z.im);
 }
 
 template <int... Lane>
 Vec reverse(Vec v, std::integer_sequence<int, Lane...>) {
-  return __builtin_shufflevector(v, v, (kLanes - 1 - Lane)...);
+  return shuffle<(kLanes - 1 - Lane)...>(v, v);
 }
 
 constexpr auto kEachLane = std::make_integer_sequence<int, kLanes>();
