@@ -19,7 +19,8 @@ def own_channels(shares: int) -> tuple[Callable[[], object], Callable[[], None]]
 
 
 def megabytes_beyond_the_output() -> float:
-    work = Work("cdf", np.tile(points("cdf", MILLION), 100))
+    pattern = points("cdf", MILLION)  # kept, so that the peak so far is the memory in use
+    work = Work("cdf", np.broadcast_to(pattern, (100, MILLION)).flatten())
     before = peak_megabytes()
     output = work().nbytes / 2**20
     growth = peak_megabytes() - before

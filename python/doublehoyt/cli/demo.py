@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import time
+import timeit
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -108,9 +108,8 @@ def _report_speed() -> None:
         "simulator": lambda: simulator.generate(_TIMED_POINTS),
     }
     for name, call in calls.items():
-        start = time.perf_counter()
-        call()
-        rate = _TIMED_POINTS / (time.perf_counter() - start)
+        # The best of three, since a first call also pays for memory that the process never had.
+        rate = _TIMED_POINTS / min(timeit.repeat(call, number=1, repeat=3))
         print(f"{name:>10}  {rate / 1e6:7.1f} million points a second")
 
 
